@@ -1,0 +1,133 @@
+"""Check the sizes that a MAT file of version 5 to 7 declares, before SciPy trusts them.
+
+`loadmat` allocates whatever a header asks for, and `whosmat` does not look inside structs and
+cells. So the tags of the file's elements are walked here, and their data is skipped.
+"""
+
+import math
+import struct
+import zlib
+from typing import BinaryIO
+
+from pyport.files import limits
+from pyport.files.source import peek, size_of
+
+_HEADER = 128
+_MATRIX, _COMPRESSED = 14, 15
+_DATA_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
+_CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
+_IS_COMPLEX = 0x800
+_BLOCK = 2**20
+
+
+def check_declared_sizes(stream: BinaryIO) -> None:
+    """Raise `SignalFileError` past a limit, and `ValueError` if the sizes do not add up."""
+    order = "<" if peek(stream, _HEADER).endswith(b"IM") else ">"
+    # The first pass unpacks only each variable's header, so that most refusals are instant.
+    for is_thorough in (False, True):
+        walker = _Walker(order, is_thorough)
+        position = _HEADER
+        while position < size_of(stream):
+            stream.seek(position)
+            kind, length = struct.unpack(order + "II", stream.read(8))
+            position += 8 + length
+            if position > size_of(stream):
+                raise ValueError("a variable runs past the end of the file")
+            element = _Element(stream, is_compressed=kind == _COMPRESSED)
+            if kind == _COMPRESSED:
+                kind, length = struct.unpack(order + "II", element.read(8))
+            if kind != _MATRIX:
+                raise ValueError(f"it has an element of type {kind} in place of a variable")
+            walker.matrix(element, length, depth=0)
+
+
+class _Element:
+    """One variable's bytes, unpacked as they are asked for."""
+
+    def __init__(self, stream: BinaryIO, is_compressed: bool) -> None:
+        self._stream = stream
+        self._inflater = zlib.decompressobj() if is_compressed else None
+        self.position = 0
+
+    def read(self, size: int) -> bytes:
+        self.position += size
+        if self._inflater is None:
+            return self._stream.read(size)
+        data = b""
+        while len(data) < size:
+            packed = self._inflater.unconsumed_tail or self._stream.read(2**14)
+            piece = self._inflater.decompress(packed, size - len(data))
+            if not piece and (self._inflater.eof or not packed):
+                raise ValueError("a compressed variable ends early")
+            data += piece
+        return data
+
+    def skip(self, size: int) -> None:
+        for start in range(0, size, _BLOCK):
+            self.read(min(_BLOCK, size - start))
+
+
+class _Walker:
+    """Adds up what the variables of one file declare."""
+
+    def __init__(self, order: str, is_thorough: bool) -> None:
+        self._order = order
+        self._is_thorough = is_thorough
+        self._numbers = self._variables = self._bytes = 0
+
+    def matrix(self, element: _Element, length: int, depth: int) -> None:
+        limits.check_nesting(depth)
+        if length == 0:
+            return
+        end = element.position + length
+        flags = self._integers(element)[0]
+        kind = flags & 0xFF
+        size = 1 if kind == _OPAQUE else math.prod(map(abs, self._integers(element)))
+        self._count(kind, size, 0 if depth else length)
+        if not self._is_thorough:
+            return
+        is_container = kind in (_CELL, _STRUCT, _OBJECT, _FUNCTION, _OPAQUE)
+        parts = children = 0
+        while element.position + 8 <= end:
+            part, part_length, packed = self._tag(element)
+            if part == _MATRIX and is_container and packed is None:
+                children += 1
+                self.matrix(element, part_length, depth + 1)
+            elif part not in _DATA_TYPES:
+                raise ValueError(f"a variable has a part of the unknown type {part}")
+            elif kind != _SPARSE and part_length > 8 * size + _BLOCK:
+                raise ValueError("a variable has more data than its size allows")
+            else:
+                parts += 1
+                if packed is None:
+                    element.skip(min(part_length + -part_length % 8, end - element.position))
+        # SciPy would take whatever comes next for a part that is missing, and can crash on it.
+        expected = (4 if kind == _SPARSE else 2) + bool(flags & _IS_COMPLEX)
+        if not is_container and size and parts < expected:
+            raise ValueError("a variable lacks its data")
+        if kind in (_CELL, _STRUCT) and children % max(size, 1):
+            raise ValueError("a struct or cell array lacks some of its elements")
+
+    def _count(self, kind: int, size: int, length: int) -> None:
+        is_array_of_variables = kind in (_CELL, _STRUCT, _OBJECT)
+        self._variables += 1 + (size if is_array_of_variables else 0)
+        self._numbers += 0 if is_array_of_variables or kind == _SPARSE else size
+        self._bytes += length
+        limits.check_numbers(self._numbers)
+        limits.check_limit(self._variables, limits.MAX_VARIABLES, "variables, fields and cells")
+        limits.check_bytes(self._bytes, "its unpacked content")
+
+    def _tag(self, element: _Element) -> tuple[int, int, bytes | None]:
+        """An element's type and length, and its data if that is short enough to share the tag."""
+        tag = element.read(8)
+        kind, length = struct.unpack(self._order + "II", tag)
+        if kind >> 16:
+            return kind & 0xFFFF, kind >> 16, tag[4:]
+        return kind, length, None
+
+    def _integers(self, element: _Element) -> tuple[int, ...]:
+        _, length, packed = self._tag(element)
+        if length > 256:
+            raise ValueError("a variable's header is too long")
+        data = packed or element.read(length + -length % 8)
+        return struct.unpack_from(f"{self._order}{length // 4}i", data)

@@ -1,0 +1,82 @@
+"""What readers hand to the rest of the package, and the `Signal` that callers get."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Locate = Callable[[int], str]
+Progress = Callable[[int, int | None], object]
+
+# How many leading samples decide what a column is.
+PREVIEW = 1000
+
+
+def _by_position(index: int) -> str:
+    return f"sample {index + 1}"
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Samples read from a file.
+
+    `notes` say what was picked or assumed. `column` tells whether the values were stored as a
+    column. `metadata` is what `write_signal` was given. `source` names the file in messages, and
+    `locate(index)` gives a sample's place in it, such as "line 17".
+    """
+
+    axis: Array
+    values: Array
+    axis_name: str
+    values_name: str
+    notes: tuple[str, ...] = ()
+    column: bool = False
+    metadata: dict[str, Any] = field(default_factory=dict)
+    source: str = "the signal"
+    locate: Locate = field(default=_by_position, repr=False)
+
+
+class Digits(NamedTuple):
+    """The most digits that a column was seen to print, trailing zeros included."""
+
+    decimals: int
+    significant: int
+    slack: float = 0.0  # how far the numbers were off before they were printed
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A vector, column or row that could be the axis or the values."""
+
+    name: str
+    label: str  # what messages call it
+    preview: Callable[[], Array]  # its first samples, with NaN for those that cannot be read
+    size: int | None = None  # None in text, where all columns are equally long
+    number: int | None = None  # its place in its table, from 1
+    table: str = ""  # the matrix that it is part of
+    column: bool = False
+    is_time: bool = False  # it holds time stamps
+    is_spare: bool = False  # it is picked only by a flag
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The whole of a `Series`."""
+
+    data: Array
+    locate: Locate
+    digits: Digits | None = None  # None if the numbers were not rounded for printing
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What a file offers. Only the series that are picked get loaded, and must be sound."""
+
+    series: list[Series]
+    load: Callable[[Sequence[Series]], list[Samples]]
+    others: dict[str, str] = field(default_factory=dict)  # what each unusable item is, by name
+    notes: list[str] = field(default_factory=list)  # `load` may add to them
+    manifest: str | None = None
+    hint: str = ""  # another way to read the file, offered if nothing can be picked

@@ -1,0 +1,132 @@
+"""Recover an even grid from its values rounded to a few printed digits.
+
+A printed number stands for an interval of half its last digit to each side. The grid is restored
+only if one straight line passes through all the intervals.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyport.files.model import Array, Digits
+
+_FULL_PRECISION = 15  # significant digits
+_PROBES = 500
+_BLOCK = 2**15  # small enough for a pass over a long axis to stay in the cache
+
+
+def restore_even_grid(axis: Array, printed: Digits) -> Array | None:
+    """The even grid that rounds to `axis`. None if there is none, or if `axis` is even already."""
+    if axis.size < 3 or printed.significant >= _FULL_PRECISION:
+        return None
+    largest = max(abs(axis[0]), abs(axis[-1]))
+    if not 1e-100 < largest < 1e100:
+        return None
+    noise = 4 * float(np.spacing(largest))
+    if not _steps_show_rounding(axis, noise):
+        return None
+    for margins in _margins(axis, printed, largest):
+        line = _fit_all(axis, margins + printed.slack if printed.slack else margins, noise)
+        if line:
+            return _points(np.arange(axis.size, dtype=float), *line)
+    return None
+
+
+def _steps_show_rounding(axis: Array, noise: float) -> bool:
+    """Whether the steps differ, but by too little for a long one to hide a dropped sample.
+
+    0, 1, 2, 4, 5 is a rounded grid of step 1.3 as much as a grid of step 1 with a gap. So steps of
+    1 and 2 last digits never pass, and steps of 2 and 3 pass only if the long one recurs.
+    """
+    steps = np.diff(axis) if axis[-1] > axis[0] else np.diff(axis[::-1])
+    shortest, longest = steps.min(), steps.max()
+    if longest - shortest <= noise or longest >= 1.6 * shortest:
+        return False
+    return bool(np.count_nonzero(steps > 1.45 * shortest) != 1)
+
+
+def _margins(axis: Array, printed: Digits, largest: float) -> Iterator[Array]:
+    """Half the last digit of each point: first for fixed decimals, then for significant digits."""
+    # The printed digits were counted at the start of the file, and later rows may have more.
+    for decimals in range(printed.decimals, _FULL_PRECISION - 1 - int(np.log10(largest))):
+        if _are_multiples(axis, unit := np.broadcast_to(10.0**-decimals, axis.shape)):
+            yield np.broadcast_to(unit[0] / 2, axis.shape)
+            break
+    with np.errstate(divide="ignore"):
+        decades = np.floor(np.log10(np.abs(axis)) + 1e-15)
+    # Zero has no digits to count, and is printed only for zero itself.
+    leading = 10.0 ** np.maximum(decades, -150)
+    for significant in range(max(printed.significant, 1), _FULL_PRECISION):
+        if _are_multiples(axis, unit := leading * 10.0 ** (1 - significant)):
+            yield unit / 2
+            break
+
+
+def _blocks(size: int) -> Iterator[slice]:
+    return (slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK))
+
+
+def _are_multiples(axis: Array, unit: Array) -> bool:
+    for block in _blocks(axis.size):
+        counts = axis[block] / unit[block]
+        if (np.abs(counts - np.rint(counts)) > 1e-15 * np.abs(counts)).any():
+            return False
+    return True
+
+
+def _points(indices: Array, start: float, step: float) -> Array:
+    return start + indices * step
+
+
+def _fit_all(axis: Array, margins: Array, noise: float) -> tuple[float, float] | None:
+    """Fit a few points, then add those that the line misses: a long axis takes few passes."""
+    probes = np.unique(np.linspace(0, axis.size - 1, _PROBES).astype(int))
+    probes = np.union1d(probes, np.arange(min(axis.size, _PROBES)))
+    for _ in range(50):
+        line = _fit(probes, axis[probes], margins[probes] + noise / 2)
+        if line is None:
+            return None
+        missed = []
+        for block in _blocks(axis.size):
+            fitted = _points(np.arange(block.start, block.stop, dtype=float), *line)
+            excess = np.abs(axis[block] - fitted) - margins[block]
+            if excess.max() > noise:
+                missed.append(block.start + int(excess.argmax()))
+        if not missed:
+            return line
+        probes = np.union1d(probes, missed)
+    return None
+
+
+def _fit(indices: Array, points: Array, margins: Array) -> tuple[float, float] | None:
+    """The start and step of a line within `margins` of `points`; a round step if one fits."""
+    lower, upper = points - margins, points + margins
+    low = (lower[-1] - upper[0]) / indices[-1]
+    high = (upper[-1] - lower[0]) / indices[-1]
+    # The room left for the start is concave in the step, so bisect on its slope.
+    for _ in range(60):
+        best = (low + high) / 2
+        if (lower - best * indices).argmax() > (upper - best * indices).argmin():
+            low = best
+        else:
+            high = best
+    steps = [*_round_steps(best), best]
+    for step in steps:
+        # Most grids pass through zero or start at a round number.
+        for start in (round(points[0] / step) * step, points[0]):
+            if (np.abs(points - _points(indices, start, step)) <= margins).all():
+                return float(start), float(step)
+    for step in steps:
+        earliest, latest = (lower - step * indices).max(), (upper - step * indices).min()
+        if earliest <= latest:
+            return float(earliest + latest) / 2, float(step)
+    return None
+
+
+def _round_steps(step: float) -> Iterator[float]:
+    """Steps near `step` that a person would choose as a step or as a rate, the roundest first."""
+    for digits in range(8):
+        yield 1 / float(f"{1 / step:.{digits}e}")
+        yield float(f"{step:.{digits}e}")
+        if digits == 0:
+            yield float(np.sign(step) * 2 ** np.rint(np.log2(abs(step))))

@@ -1,0 +1,58 @@
+"""Check that a signal is evenly sampled, and name the sample at which it is not."""
+
+import numpy as np
+
+from pyport.files.errors import SignalFileError
+from pyport.files.model import Array, Signal
+
+TOLERANCE = 1e-3  # in steps
+
+
+def check_even(signal: Signal) -> None:
+    """Raise `SignalFileError` at a dropped, repeated, out-of-order or misplaced sample.
+
+    The axis may ascend or descend. Each point may lie 1e-3 steps from the even grid between the
+    first and the last, beyond the rounding of its dtype.
+    """
+    fault = _find_fault(signal.axis) if signal.axis.size > 1 else None
+    if fault:
+        index, problem = fault
+        raise SignalFileError(
+            f"{signal.source}: {signal.locate(index)}: {problem}. Mend the file, or give "
+            "--step S or --rate R if the samples are even and only their axis is wrong"
+        )
+
+
+def _find_fault(stored: Array) -> tuple[int, str] | None:
+    axis = stored.astype(float, copy=False)
+    precision = np.finfo(stored.dtype if stored.dtype.kind == "f" else float).eps
+    rounding = float(precision) * float(np.abs(axis).max())
+    steps = np.diff(axis)
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        steps = -steps
+
+    def move(index: int) -> str:
+        return f"the axis goes from {axis[index - 1]:.15g} to {axis[index]:.15g}"
+
+    # These come first, as two swapped samples also leave a gap.
+    if (steps <= 0).any():
+        index = int((steps <= 0).argmax()) + 1
+        if steps[index - 1] == 0:
+            return index, f"a sample is repeated: the axis has {axis[index]:.15g} twice"
+        return index, f"a sample is out of order: {move(index)}"
+
+    usual = float(np.quantile(steps, 0.5, method="lower"))
+    gaps = steps > 1.6 * usual + rounding
+    if gaps.any():
+        index = int(gaps.argmax()) + 1
+        return index, f"a sample is missing: {move(index)}, but its usual step is {usual:.6g}"
+
+    step = abs(axis[-1] - axis[0]) / steps.size
+    offsets = np.abs(axis - np.linspace(axis[0], axis[-1], axis.size))
+    if offsets.max() > TOLERANCE * step + rounding:
+        index = int(offsets.argmax())
+        return index, (
+            f"the axis is uneven: {axis[index]:.15g} lies {offsets[index] / step:.2g} steps "
+            f"from the even grid of step {step:.6g}"
+        )
+    return None

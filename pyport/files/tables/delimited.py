@@ -1,0 +1,136 @@
+"""CSV, TSV and white-space columns.
+
+Each block of lines goes to `numpy.loadtxt` first. A block that it refuses, or might read wrongly,
+is read again cell by cell, which knows more notations and can say which line is at fault.
+"""
+
+from collections.abc import Iterator
+from itertools import count, repeat
+
+import numpy as np
+
+from pyport.files.decoding import Text
+from pyport.files.model import Array, Contents
+from pyport.files.tables.columns import Column
+from pyport.files.tables.sideways import read_sideways
+from pyport.files.tables.splitting import Delimiter, find_delimiter, split_row, without_comment
+from pyport.files.tables.stamps import STAMP_DTYPE
+from pyport.files.tables.table import HEAD_ROWS, Block, Table, compact
+
+# Wide lines make a head of HEAD_ROWS slow to study, and fewer of them will do.
+_HEAD_LENGTH = 2**20
+_LEAST_HEAD_ROWS = 100
+
+
+def read_delimited(text: Text, decimal: str | None) -> Contents:
+    """The columns of a text table, or its rows if the data runs that way."""
+    lines = _first_lines(text)
+    delimiter = find_delimiter([line for _, line in lines], decimal)
+    head = [split_row(number, line, delimiter) for number, line in lines]
+    if sideways := read_sideways(head, "line", delimiter, decimal):
+        sideways.notes[:0] = text.notes
+        return sideways
+    table = Table(head, "line", delimiter, decimal)
+    hint = ""
+    if delimiter == "," and table.layout.names == ["", ""] and "." not in lines[-1][1]:
+        hint = "If it is one column with decimal commas, give --decimal comma"
+    return table.contents(lambda columns: _read(text, table, delimiter, columns), text.notes, hint)
+
+
+def _first_lines(text: Text) -> list[tuple[int, str]]:
+    """The first lines that are not empty, numbered. Of a run of comments, only the last is kept."""
+    lines: list[tuple[int, str]] = []
+    numbers, length, in_comment = count(1), 0, False
+    for block in text.blocks():
+        for line, number in zip(block.split("\n")[:-1], numbers, strict=False):
+            if not line.strip():
+                continue
+            is_comment = not without_comment(line)
+            if in_comment and is_comment:
+                length -= len(lines.pop()[1])
+            lines.append((number, line))
+            length, in_comment = length + len(line), is_comment
+            if len(lines) >= (HEAD_ROWS if length < _HEAD_LENGTH else _LEAST_HEAD_ROWS):
+                return lines
+    return lines
+
+
+def _read(text: Text, table: Table, delimiter: Delimiter, columns: list[Column]) -> Iterator[Block]:
+    number = 1
+    for block in text.blocks():
+        if number < table.layout.start:
+            *heading, block = block.split("\n", table.layout.start - number)
+            number += len(heading)
+        try:
+            converted, lines = _convert_quickly(block, number, table, delimiter, columns)
+        except ValueError:
+            split = block.split("\n")[:-1]
+            rows = map(split_row, count(number), split, repeat(delimiter))
+            converted, lines = table.convert(rows, columns), len(split)
+        number += lines
+        yield converted
+
+
+def _convert_quickly(
+    block: str, number: int, table: Table, delimiter: Delimiter, columns: list[Column]
+) -> tuple[Block, int]:
+    """A block's values and its count of lines. `ValueError` leaves it to the careful path."""
+    if table.has_ended or table.notation.is_doubtful or "\0" in block:
+        raise ValueError("needs care")
+    # loadtxt would close a quote that is left open at the end.
+    if '"' in block and block.count('"') % 2:
+        raise ValueError("needs care")
+    # loadtxt would split a number at a no-break space.
+    if delimiter is None and not block.isascii():
+        raise ValueError("needs care")
+    lines = _respell(block, table.notation.mark, delimiter, columns).split("\n")[:-1]
+    kept = list(map(without_comment, lines)) if "#" in block or "%" in block else lines
+    first = next(filter(str.strip, kept), "")
+    fields = len(split_row(0, first, delimiter).cells if delimiter else first.split())
+    most = len(table.layout.names)
+    if fields < max(table.layout.least_width, *(column.index + 1 for column in columns)):
+        raise ValueError("ragged")
+    if delimiter is None and fields > most:
+        raise ValueError("ragged, or with spaces within a cell")
+
+    # A field for every cell, used or not, has loadtxt check the length of each row.
+    types = [np.dtype("U1")] * fields
+    for column in columns:
+        numeric = np.dtype(complex if column.is_complex else float)
+        types[column.index] = STAMP_DTYPE if column.stamps else numeric
+    dtype = np.dtype([(str(index), kind) for index, kind in enumerate(types)])
+    records = np.loadtxt(kept, dtype, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+    if any((records[str(index)] != "").any() for index in range(most, fields)):
+        raise ValueError("ragged")
+    values = [_finish(column, records[str(column.index)]) for column in columns]
+
+    if len(records) == len(lines):
+        return Block(range(number, number + len(lines)), values), len(lines)
+    rows = [at for at, line in enumerate(kept, number) if line.strip()]
+    if len(rows) != len(records):
+        raise ValueError("an open quote has joined lines")
+    empty = [at for at, line in enumerate(lines, number) if not line.strip()]
+    return Block(compact(np.array(rows)), values, empty), len(lines)
+
+
+def _respell(block: str, mark: str, delimiter: Delimiter, columns: list[Column]) -> str:
+    """Write the numbers as loadtxt wants them, and spoil those that it would wrongly accept."""
+    if mark == ",":
+        if delimiter == ",":
+            raise ValueError("quoted decimal commas")
+        block = block.replace(".", "?").replace(",", ".")
+    if any(column.is_complex for column in columns):
+        block = block.replace("i", "j")
+        # Brackets without an imaginary part are an accountant's minus sign.
+        if block.count("(") != block.count("j)"):
+            raise ValueError("needs care")
+    return block
+
+
+def _finish(column: Column, field: Array) -> Array:
+    if column.stamps:
+        return column.stamps.many(field)
+    values = field.copy()
+    if not np.isfinite(values).all():
+        raise ValueError("not finite")
+    return values

@@ -1,0 +1,91 @@
+"""Split lines of text into cells, and find the delimiter to do it with."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+
+from pyport.files.tables.cells import SHEET_ERROR, Row, is_data
+
+# None stands for runs of white space, as it does for numpy.loadtxt.
+Delimiter = str | None
+
+_COMMENT = re.compile(rf"\s*(?!{SHEET_ERROR})(?:[#%]+|\"[#%] )")
+_TRAILING_COMMENT = re.compile(rf"(?<=[\d.ij)\"])(?:[ \t]+(?!{SHEET_ERROR})[#%]|#(?= )).*")
+_STARTS_WITH_NUMBER = re.compile(r"[\s\"(]*[+-]?[.,]?\d")
+_DECLARATION = re.compile(r"\"?sep=(.)\"?[,;\t]*", re.IGNORECASE)
+# White space does not split quoted text, a date from its time, "1 + 2i", or a name from its unit.
+_WORD = re.compile(
+    r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:[^ \t]+|[^ \t]+ [+-] [^ \t]+[ij]\)?(?![^ \t])'
+    r"|[^\W\d][^ \t]* (?:\([^)]*\)|\[[^\]]*\])|[^ \t]+"
+)
+_SAMPLE_LINES = 100
+_SAMPLE_LENGTH = 2000
+
+
+def without_comment(line: str) -> str:
+    """What is left of a line without its comment."""
+    if "#" not in line and "%" not in line:
+        return line
+    if _COMMENT.match(line):
+        return ""
+    return _TRAILING_COMMENT.sub("", line) if _STARTS_WITH_NUMBER.match(line) else line
+
+
+def split_row(number: int, line: str, delimiter: Delimiter) -> Row:
+    """A line's cells. Those of a comment are kept, as it may be the header."""
+    if comment := _COMMENT.match(line):
+        return Row(number, _split(line[comment.end() :].strip(), delimiter), is_comment=True)
+    if number == 1 and _DECLARATION.fullmatch(line):
+        return Row(number, [], is_comment=True)
+    return Row(number, _split(without_comment(line), delimiter))
+
+
+def _split(line: str, delimiter: Delimiter) -> list[str]:
+    if not line.strip():
+        return []
+    if delimiter is None:
+        return [word.strip('"').strip() for word in _WORD.findall(line)]
+    cells = line.split(delimiter)
+    # With a quote left open, the csv module would join cells without a word.
+    if '"' in line and line.count('"') % 2 == 0:
+        with suppress(csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def find_delimiter(lines: Sequence[str], decimal: str | None) -> Delimiter:
+    """The delimiter that leaves the most digits in cells that are whole numbers or times."""
+    if lines and (declared := _DECLARATION.fullmatch(lines[0])):
+        return declared[1]
+    # The end of the sample is the part least likely to be a preamble.
+    sample = [without_comment(line[:_SAMPLE_LENGTH]) for line in lines]
+    sample = [line for line in sample if re.search(r"\d", line)][-_SAMPLE_LINES:]
+    splits = {mark: _Split(sample, mark) for mark in (";", "\t", "|", ",", None)}
+
+    def merit(mark: str) -> tuple[int, bool]:
+        # "1,5" is two cells unless the user says that commas are decimal.
+        return splits[mark].digits, splits[mark].divides and (mark, decimal) != (",", "comma")
+
+    best = max(";\t|,", key=merit)
+    marked, spaced = splits[best], splits[None]
+    if best == "\t" and spaced.digits >= marked.digits and spaced.is_even and not marked.is_even:
+        return None  # tabs that only align the columns
+    # Other delimiters are not overruled by the spaces within a column of labels.
+    if spaced.digits > marked.digits and (best == "," or marked.numbers < 2):
+        return None
+    return best if marked.divides or decimal == "comma" or "," in "".join(sample) else ","
+
+
+class _Split:
+    """How well one delimiter splits a sample of lines."""
+
+    def __init__(self, lines: Sequence[str], delimiter: Delimiter) -> None:
+        rows = [_split(line, delimiter) for line in lines]
+        data = [{at: cell for at, cell in enumerate(row) if is_data(cell)} for row in rows]
+        patterns = Counter(tuple(row) for row in data if row)
+        self.digits = sum(c.isdigit() for row in data for cell in row.values() for c in cell)
+        self.divides = 2 * sum(len(row) > 1 for row in rows) > len(rows)
+        self.numbers = len(patterns.most_common(1)[0][0]) if patterns else 0
+        self.is_even = len(patterns) == 1

@@ -1,0 +1,82 @@
+"""ISO 8601 time stamps and clock times, as whole nanoseconds so that no digit is lost."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pyport.files.model import Array
+
+STAMP = re.compile(
+    r"(?:(?P<date>\d{4}-\d\d-\d\d)(?:[T ](?=\d)|$))?"
+    r"(?:(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,](?P<fraction>\d{1,9}))?)?)"
+    r"(?P<zone> ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))?)?(?<=.)",
+    re.ASCII,
+)
+# Wider than any stamp, so that one cut to this width cannot pass for whole.
+STAMP_DTYPE = np.dtype("S40")
+_YEARS = (b"1678", b"2262")  # what 64 bits of nanoseconds span
+
+
+class Stamps:
+    """Reads the stamps of one column, which must all have a date and a zone if the first does."""
+
+    def __init__(self, first: str) -> None:
+        self._parts = _parts(STAMP.fullmatch(first))
+
+    def one(self, cell: str) -> int:
+        """Nanoseconds since 1970. A `ValueError` says what is wrong with the cell."""
+        found = STAMP.fullmatch(cell)
+        if not found:
+            raise ValueError("is not an ISO time stamp like those above it")
+        if _parts(found) != self._parts:
+            raise ValueError("differs from the first time stamp in having a date or a time zone")
+        date, clock = found["date"] or "1970-01-01", found["clock"] or "00:00"
+        if not _YEARS[0] <= date.encode() < _YEARS[1]:
+            raise ValueError("is outside the years 1678 to 2261")
+        clock = clock if clock[2] == ":" else "0" + clock
+        try:
+            moment = np.datetime64(f"{date}T{clock.replace(',', '.')}", "ns")
+        except ValueError as error:
+            raise ValueError("is not a valid date or time") from error
+        return int(moment.astype(np.int64)) - _offset(found["zone"])
+
+    def many(self, cells: Array | Sequence[str]) -> Array:
+        """Read at once stamps that differ only in their digits; `ValueError` for any others."""
+        stamps = np.strings.strip(np.asarray(cells, STAMP_DTYPE))
+        first = stamps[0].decode("latin-1")
+        self.one(first)
+        found = STAMP.fullmatch(first)
+        if not found or not found["date"]:
+            raise ValueError("clock times are read one by one")
+        letters = stamps.view(np.uint8).reshape(stamps.size, -1)
+        length = found.start("zone") if found["zone"] else len(first)
+        may_differ = np.zeros(letters.shape[1], bool)
+        may_differ[2:length] = [letter.isdigit() for letter in first[2:length]]
+        if not np.where(may_differ, letters - ord("0") < 10, letters == letters[0]).all():
+            raise ValueError("the stamps differ in form")
+        local = stamps.astype(f"S{length}")
+        if ((local < _YEARS[0]) | (local >= _YEARS[1])).any():
+            raise ValueError("a year is out of range")
+        # NumPy's cast from bytes can crash on a date that does not exist; from objects it raises.
+        moments = np.array(local.tolist(), "datetime64[ns]")
+        return moments.view(np.int64) - _offset(found["zone"])
+
+
+def _parts(found: re.Match[str] | None) -> tuple[bool, bool] | None:
+    return (bool(found["date"]), bool(found["zone"])) if found else None
+
+
+def _offset(zone: str | None) -> int:
+    digits = re.sub(r"\D", "", zone or "")
+    if not zone or not digits:
+        return 0
+    minutes = 60 * int(digits[:2]) + int(digits[2:] or 0)
+    return (-1 if "-" in zone else 1) * minutes * 60 * 10**9
+
+
+def seconds_from_first(nanoseconds: Array) -> Array:
+    """Subtract in whole numbers first: a double cannot hold a date to the nanosecond."""
+    seconds, fraction = np.divmod(nanoseconds, 10**9)
+    elapsed: Array = ((seconds - seconds[0]) * 1e9 + (fraction - fraction[0])) / 1e9
+    return elapsed

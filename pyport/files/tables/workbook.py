@@ -1,0 +1,135 @@
+"""Sheets of .xlsx workbooks, through calamine. Their cells then go the way of those of text."""
+
+import datetime
+import io
+import zipfile
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import Any, BinaryIO
+
+from pyport._extras import require
+from pyport.files.errors import SignalFileError, listed, parsing, quoted
+from pyport.files.model import Contents, Progress
+from pyport.files.source import size_of
+from pyport.files.tables.cells import Row, Stored, StoredTime, is_placeholder
+from pyport.files.tables.columns import Column
+from pyport.files.tables.sideways import read_sideways
+from pyport.files.tables.table import HEAD_ROWS, Block, Table
+from pyport.files.tables.workbook_survey import Survey, check_packing, list_sheets, survey_sheet
+
+_FORMAT = "workbook"
+_BLOCK_ROWS = 2**13
+_DAY = 86_400 * 10**6  # microseconds
+_TIMES = (datetime.date, datetime.time, datetime.timedelta)
+
+
+def read_workbook(
+    stream: BinaryIO,
+    archive: zipfile.ZipFile,
+    sheet: str | None,
+    decimal: str | None,
+    progress: Progress,
+) -> Contents:
+    """The table on the sheet `sheet`, or on the only one that has numbers."""
+    with parsing(_FORMAT):
+        check_packing(archive)
+        name, survey, notes = _choose_sheet(archive, sheet)
+        survey.check_extent(name)
+        stream.seek(0)
+        cells = _Sheet(stream, archive, name, survey)
+        head = list(islice((row for row in cells.rows() if row.width), HEAD_ROWS))
+    if sideways := read_sideways(head, "row", "\t", decimal):
+        sideways.notes[:0] = notes
+        return sideways
+    table = Table(head, "row", "\t", decimal)
+
+    def read(columns: list[Column]) -> Iterator[Block]:
+        rows, size = cells.rows(), size_of(stream)
+        while block := list(islice(rows, _BLOCK_ROWS)):
+            progress(size * block[-1].number // survey.last_row, size)
+            yield table.convert(block, columns)
+
+    return table.contents(read, notes)
+
+
+def _choose_sheet(archive: zipfile.ZipFile, wanted: str | None) -> tuple[str, Survey, list[str]]:
+    sheets = list_sheets(archive)
+    available = f"It has the sheets {listed(map(quoted, sheets))}"
+    if wanted is not None:
+        names = {name.casefold(): name for name in sheets}
+        names = {str(number): name for number, name in enumerate(sheets, 1)} | names
+        if wanted.casefold() not in names:
+            raise SignalFileError(f"--sheet {wanted} names no sheet. {available}")
+        name = names[wanted.casefold()]
+        return name, survey_sheet(archive, sheets[name][0]), []
+    surveys = {name: survey_sheet(archive, part) for name, (part, shown) in sheets.items() if shown}
+    # A cover sheet may have a date or a version on it, and numbers may be stored as text.
+    found = [name for name in surveys if surveys[name].numbers > 1]
+    found = found or [name for name in surveys if surveys[name].filled]
+    if len(found) != 1:
+        problem = "several sheets hold data" if found else "no visible sheet holds data"
+        raise SignalFileError(f"{problem}: pick one with --sheet NAME. {available}")
+    return found[0], surveys[found[0]], [f"Read sheet {quoted(found[0])}."] * (len(sheets) > 1)
+
+
+class _Sheet:
+    """The cells of one sheet, as text."""
+
+    def __init__(
+        self, stream: BinaryIO, archive: zipfile.ZipFile, name: str, survey: Survey
+    ) -> None:
+        self._survey = survey
+        self._values = _load(stream, name)
+        self._serials = cache(lambda: _load(_without_styles(archive), name))
+
+    def rows(self) -> Iterator[Row]:
+        for index in range(self._survey.last_row):
+            values = self._values[index] if index < len(self._values) else []
+            cells = [self._text(value, index, column) for column, value in enumerate(values)]
+            cells += [""] * (self._survey.last_column - len(cells))
+            for column in self._survey.unsure.get(index + 1, ()):
+                cells[column - 1] = cells[column - 1] or "#N/A"
+            is_comment = cells[0].startswith(("#", "%")) and not is_placeholder(cells[0])
+            yield Row(index + 1, cells, is_comment and cells[0] not in ("#", "%"))
+
+    def _text(self, value: object, row: int, column: int) -> str:
+        if type(value) in (float, int):
+            return Stored(repr(value).removesuffix(".0"))
+        if isinstance(value, _TIMES):
+            with parsing(_FORMAT):
+                return _stamp(value, self._serials()[row][column])
+        return str(value).strip().replace("−", "-")
+
+
+def _load(stream: BinaryIO, name: str) -> list[list[Any]]:
+    calamine = require("python_calamine", "files", "Reading an .xlsx workbook")
+    sheet = calamine.CalamineWorkbook.from_filelike(stream).get_sheet_by_name(name)
+    values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    return values
+
+
+def _without_styles(archive: zipfile.ZipFile) -> BinaryIO:
+    """A copy in which dates are plain counts of days: calamine rounds dates to milliseconds."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as bare:
+        for part in archive.namelist():
+            if not part.endswith("styles.xml"):
+                bare.writestr(part, archive.read(part))
+    copy.seek(0)
+    return copy
+
+
+def _stamp(value: datetime.date | datetime.time | datetime.timedelta, serial: object) -> str:
+    """An ISO stamp for a date or a duration. Only differences matter, so any epoch will do."""
+    if not isinstance(serial, float | int):
+        return str(value)  # the file holds it as ISO text
+    days, fraction = divmod(serial, 1)
+    microseconds = round(fraction * _DAY)
+    # Fifteen digits of a date are good to five microseconds, so less than that is noise.
+    if days and abs(microseconds - round(microseconds, -3)) <= 5:
+        microseconds = round(microseconds, -3)
+    moment = datetime.datetime(1899, 12, 30) + datetime.timedelta(days, microseconds=microseconds)
+    if microseconds % 1000:
+        return StoredTime(moment.isoformat(timespec="microseconds"))
+    return moment.isoformat(timespec="milliseconds")

@@ -1,0 +1,98 @@
+"""A fault in a text file gets a message with its line, wherever it is."""
+
+import pytest
+
+LINES = ["0.0,1.5", "0.5,-2.25", "1.0,3.5", "1.5,0.125", "2.0,7.5", "2.5,1.25"]
+DAMAGE = [
+    *("{t},", ",{v}", "{t}", "{t},{v},9", "{t},NaN", "{t},-inf", "{t},1e999", "{t},n/a", "{t},-"),
+    *("{t},#DIV/0!", "#N/A,{v}", "#N/A,#N/A", "nan,nan", "---,---", "{t},1.#INF", "{t},1.5.2"),
+    *("{t},about 3", "oops,{v}", "{t}x,{v}y", "{t},(2.5)", "{t},2.5-", "{t},1_0", "{t},0x10"),
+    *('{t},"{v}', "{t},{v}\0", "ERROR", "{t};{v}"),
+]
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+@pytest.mark.parametrize("header", [["time,volts"], ["a,b"], []], ids=["named", "other", "bare"])
+def test_a_damaged_row_is_never_taken_for_a_header_or_footer(refusal, damage, header):
+    for position in (0, 3, 5):
+        lines = list(LINES)
+        t, v = lines[position].split(",")
+        lines[position] = damage.format(t=t, v=v)
+        message = refusal("\n".join(header + lines))
+        assert message.startswith(f"line {len(header) + position + 1}"), message
+
+
+@pytest.mark.parametrize(
+    ("content", "flags", "expected"),
+    [
+        ("t v\n0 1\n1\n2 3\n", {}, "line 3: '1' has 1 cell, not 2"),
+        ("t v\nsensor not ready\n1 2\n2 3\n", {}, "line 2"),
+        ("t\tv\tu\n0\t1\t2\n1\t\t3\n2\t5\t4\n", {"values": "v"}, "line 3, column 2 'v'"),
+        ("t,v\nabc,def\n1,2\n2,3\n", {}, "line 2"),
+        ("t,v\n0,1\n1,2\nt,v\n2,3\n3,1\n", {}, "line 4"),
+        ("t,v\n0,1\n1,2\n2,4\nMean,2.3\n", {}, "line 5"),
+        ("t,v\n0,1\n1,2\nEND\n2,3\n", {}, "line 4"),
+        ("t,v\n0,0,1,5\n0,5,2,5\n1,0,3,5\n", {}, "line 2 has 4 cells, but the header"),
+        ("t,re,im\n0,1,\n1,2,\n2,5,\n", {}, "line 2, column 3"),
+        ("t,f\n0,1+2i\n1,(2.5)\n2,3i\n", {}, "line 3"),
+        ("t;v\n0,0;1,5\n0,5;2.5\n1,0;3,5\n", {}, "line 3, column 2 'v': '2.5' has a decimal point"),
+        ("t,1,2,3,4\nv,5,,7,1\n", {}, "line 2, column 3"),
+        ("0,1,2,3,4\n5,6,7,1\n", {}, "line 2, column 5"),
+        ("0,1,2,3,4\nx,6,7,1,2\n", {}, "line 2, column 1"),
+        ("v\n1\n2\n\n4\n5\n", {"step": 1}, "line 4 is empty"),
+        ('v\n1\n2\n""\n', {"step": 1}, "line 4"),
+        ("v\nNaN\n2\n3\n", {"step": 1}, "line 2"),
+        ("v\noops\n2\n3\n", {"step": 1}, "line 2"),
+        ("v\n1\n2\n---\n", {"step": 1}, "line 4"),
+        ("t,v\n01/02/2024,1\n02/02/2024,2\n", {}, "line 2, column 1 't': '01/02/2024' is a date"),
+        ("t,v\n2024-02-28,1\n2024-02-29,2\n2024-02-30,3\n", {}, "line 4, column 1 't'"),
+        ("t,v\n2024-01-01T00:00Z,1\n2024-01-01T01:00,2\n", {}, "line 3, column 1 't'"),
+        ("t,v\n2024-01-01,1\n2024-01-02,2\nnow,3\n", {}, "line 4"),
+        ("t,v\n2261-12-31,1\n2263-01-01,2\n", {}, "line 3"),
+        ("time,volts\n", {}, "it holds no rows of numbers"),
+        (" \n\n", {}, "it holds no rows of numbers"),
+        ("0,1\n1,2\n", {"encoding": "klingon"}, "--encoding klingon"),
+    ],
+)
+def test_message(refusal, content, flags, expected):
+    assert refusal(content, **flags).startswith(expected)
+
+
+@pytest.mark.parametrize(
+    ("content", "point", "comma"),
+    [
+        ("t;v\n0;1,234\n1;5,678\n", [1234, 5678], [1.234, 5.678]),
+        ("t;v\n0;1.234\n1;5.678\n", [1.234, 5.678], [1234, 5678]),
+        ('t,v\n0,"1,234"\n1,17\n', [1234, 17], [1.234, 17]),
+    ],
+)
+def test_an_ambiguous_number_needs_the_decimal_flag(read, refusal, content, point, comma):
+    message = refusal(content)
+    assert message.startswith("line 2")
+    assert "--decimal point or --decimal comma" in message
+    assert read(content, decimal="point").values.tolist() == point
+    assert read(content, decimal="comma").values.tolist() == comma
+
+
+@pytest.mark.parametrize(
+    ("row", "bad"),
+    [
+        ("{},0.5", "30000,"),
+        ("{};0,5", "30000;1.234"),
+        ("{} 2", "30000 1,5"),
+        ("{},1,", "30000,1,5"),
+    ],
+)
+def test_a_fault_far_down_a_long_file(refusal, row, bad):
+    lines = [row.format(index) for index in range(40_000)]
+    lines[30_000] = bad
+    assert refusal("\n".join(lines)).startswith("line 30001")
+
+
+def test_a_bad_date_among_many(refusal):
+    lines = [f"2024-01-01T00:00:00.{index:04},1" for index in range(3000)]
+    assert refusal("\n".join([*lines, "2024-13-01T00:00:00.3000,1"])).startswith("line 3001")
+
+
+def test_a_fault_in_an_unused_column_does_no_harm(read):
+    assert read("t,a,b\n0,1,NaN\n1,5,\n2,3,7\n", values="a").values.tolist() == [1, 5, 3]
