@@ -1,0 +1,183 @@
+"""The MATLAB semantics that the listings rest on, as GNU Octave implements them.
+
+Where single meets double, MATLAB computes in single. NumPy does the same for Python scalars but
+not for its own float64, so here a double scalar is always a Python number and a single one a
+NumPy number. Callers silence NumPy's floating-point warnings: MATLAB has none.
+"""
+
+import cmath
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Scalar: TypeAlias = Any  # float or complex for double; float32 or complex64 for single
+
+_LARGEST_INT = 2**31 - 1
+
+
+def is_single(x: Array | Scalar) -> bool:
+    return isinstance(x, np.ndarray | np.generic) and x.dtype.char in "fF"
+
+
+def scalar(x: Scalar) -> Scalar:
+    """A NumPy scalar in this module's form: a Python number unless it is single."""
+    return x if is_single(x) else x.item()
+
+
+def _like(x: Array | Scalar, other: Array | Scalar) -> Any:
+    """`x` as it enters an operation with `other`: in single if that one is."""
+    if is_single(other) and not is_single(x):
+        return np.asarray(x, np.complex64 if np.iscomplexobj(x) else np.float32)
+    return x
+
+
+def narrow(x: Any) -> Any:
+    """Octave stores a complex array as real once all its imaginary parts are zero."""
+    return x.real if np.iscomplexobj(x) and not np.any(x.imag) else x
+
+
+def span(x: Array) -> Scalar:
+    """``max(x) - min(x)``, which passes over NaN."""
+    return scalar(np.fmax.reduce(x) - np.fmin.reduce(x))
+
+
+def colon(first: int, last: int) -> Array:
+    """``first:last``, with both ends included."""
+    return np.arange(first, last + 1, dtype=np.float64)
+
+
+def one_based(first: int, last: int) -> slice:
+    """The subscript ``(first:last)``."""
+    return slice(first - 1, last)
+
+
+def plus(x: Array, y: Scalar) -> Array:
+    """``x + y``."""
+    total: Array = _like(x, y) + y
+    return total
+
+
+def rdivide(x: Scalar, y: Scalar) -> Scalar:
+    """``x ./ y``, which gives Inf or NaN where Python would raise."""
+    return scalar(np.divide(x, y))
+
+
+def sqrt(x: Scalar) -> Scalar:
+    return scalar(np.sqrt(x))
+
+
+def exp(x: Scalar) -> Scalar:
+    return scalar(np.exp(x))
+
+
+def power(x: Scalar, y: Scalar) -> Scalar:
+    """``x .^ y`` for a positive x."""
+    return scalar(np.power(x, y))
+
+
+def floor(x: Scalar) -> Scalar:
+    return scalar(np.floor(x))
+
+
+def round(x: Scalar) -> Scalar:
+    """``round(x)``: halves go away from zero, where Python and NumPy send them to even."""
+    whole = scalar(np.trunc(x))
+    return whole + math.copysign(1, x) if abs(x - whole) >= 0.5 else whole
+
+
+def mod(x: Scalar, y: int) -> Scalar:
+    """``mod(x, y)`` for positive x and y. Unlike ``x % y``, it rounds when x is huge."""
+    return abs(x - y * floor(x / y))
+
+
+def circshift(x: Array, k: int) -> Array:
+    """``circshift(x, k, 2)`` for a row."""
+    return np.roll(x, k)
+
+
+def times(x: Array | Scalar, y: Array) -> Array:
+    """``x .* y``."""
+    x, y = _like(x, y), _like(y, x)
+    product: Array = x * y
+    if product.dtype.kind == "c" and np.isnan(product).any():
+        return _times_with_infinities(narrow(np.asarray(x)), narrow(y), product)
+    return product
+
+
+def _times_with_infinities(x: Array, y: Array, product: Array) -> Array:
+    """Mend NumPy's `product` by the rules of C, under which fewer infinities decay to NaN."""
+    if not (np.iscomplexobj(x) and np.iscomplexobj(y)):
+        real, other = (y, x) if np.iscomplexobj(x) else (x, y)
+        product.real = real * other.real
+        product.imag = real * other.imag if np.iscomplexobj(other) else 0
+        return product
+    lost = np.isnan(product.real) & np.isnan(product.imag) & (np.isinf(x) | np.isinf(y))
+    direction = _direction(x) * _direction(y)
+    product.real[lost] = np.inf * direction.real[lost]
+    product.imag[lost] = np.inf * direction.imag[lost]
+    return product
+
+
+def _direction(z: Array) -> Array:
+    """Finite numbers that point the same way as the elements of `z`."""
+    real, imag = (
+        np.where(np.isinf(z), np.copysign(np.isinf(part), part), np.nan_to_num(part))
+        for part in (z.real, z.imag)
+    )
+    return np.asarray(real + 1j * imag)
+
+
+def complex_power(base: Scalar, exponents: Array) -> Array:
+    """``base .^ exponents`` for whole exponents, each run of equal ones computed once."""
+    edges = [0, *(np.flatnonzero(exponents[1:] != exponents[:-1]) + 1), exponents.size]
+    powers = [_whole_power(base, exponents[first]) for first in edges[:-1]]
+    return np.repeat(np.array(powers, np.result_type(base)), np.diff(edges))
+
+
+def _whole_power(base: Scalar, exponent: float) -> Scalar:
+    if abs(exponent) >= _LARGEST_INT:
+        return np.exp(exponent * cmath.log(base))
+    # Repeated squaring in Octave's order, so that the roundings pile up in the same way.
+    count = int(abs(exponent))
+    result = base if count % 2 else 1
+    while count := count // 2:
+        base = base * base
+        if count % 2:
+            result = result * base
+    return np.divide(1, result) if exponent < 0 else result
+
+
+def _first_long_dimension(x: Array) -> int:
+    return next((index for index, length in enumerate(x.shape) if length != 1), 0)
+
+
+def fft(x: Array) -> Array:
+    """``fft(x)``, which runs along the first dimension whose length is not 1."""
+    return scipy.fft.fft(x, axis=_first_long_dimension(x))
+
+
+def ifft(x: Array) -> Array:
+    """``ifft(x)``, along the same dimension as `fft`."""
+    result: Array = scipy.fft.ifft(x, axis=_first_long_dimension(x))
+    if np.isfinite(result).all():
+        return result
+    # Octave divides by N as a complex number, whose zero part meets the infinities.
+    one = np.ones(1, result.dtype)
+    return _times_with_infinities(one, result, one * result)
+
+
+def leading_product(row: Array, other: Array) -> Array:
+    """The first N elements, in column-major order, of ``row .* other`` for a row of N.
+
+    The listings read no others, so the N×N array that a column makes is never built.
+    """
+    size, height = row.size, other.shape[0]
+    if other.shape == (1, size):
+        return times(row, other[0])
+    columns, rows = np.divmod(np.arange(size), height)
+    first_page = other.reshape(height, other.shape[1], -1)[:, :, 0]
+    return times(row[columns], np.broadcast_to(first_page, (height, size))[rows, columns])
