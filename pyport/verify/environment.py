@@ -1,0 +1,34 @@
+"""The facts about a run that a reader needs in order to repeat it."""
+
+import contextlib
+import os
+import platform
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pyport._version import __version__
+
+
+def _processor() -> str:
+    with contextlib.suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def environment(*more_packages: str) -> dict[str, Any]:
+    """The date, the machine and the versions. It names neither the user nor the host."""
+    versions = {"pyport": __version__, "python": platform.python_version()}
+    for package in ("numpy", "scipy", "oct2py", *more_packages):
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return {
+        "date": datetime.now(UTC).isoformat(timespec="seconds"),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "processor": _processor(),
+        "cores": os.cpu_count(),
+        "versions": versions,
+    }

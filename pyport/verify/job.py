@@ -1,0 +1,95 @@
+"""A batch of calls, and the files through which pyport_driver.m takes it and answers."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+
+import numpy as np
+import scipy.io
+
+from pyport._atomic import atomic_write
+from pyport.verify.values import cell, decode, encode, fingerprint, to_matlab
+
+DRIVER = "pyport_driver.m"
+CASES = "pyport_cases.mat"
+RESULTS = "pyport_results.mat"
+PROGRESS = "pyport_progress"
+
+
+@dataclass(frozen=True)
+class Call:
+    """One call of the MATLAB function `name`, with `inputs` already in MATLAB's form."""
+
+    name: str
+    inputs: tuple[Any, ...]
+    nout: int = 1
+
+    @classmethod
+    def of(cls, name: str, arguments: Sequence[Any], nout: int = 1) -> "Call":
+        return cls(name, tuple(map(to_matlab, arguments)), nout)
+
+    def fingerprint(self) -> str:
+        return fingerprint(cell([f"{self.name}/{self.nout}", *self.inputs]))[:16]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one side made of one call: its outputs, or the message of its error.
+
+    `lost` marks a call that never came back, as Octave hung or exited. It agrees with nothing.
+    """
+
+    outputs: tuple[Any, ...] = ()
+    error: str | None = None
+    lost: bool = False
+
+
+def write_driver(folder: Path) -> None:
+    with atomic_write(folder / DRIVER) as stream:
+        stream.write(resources.files("pyport.verify").joinpath(DRIVER).read_bytes())
+
+
+def write_cases(
+    stream: BinaryIO,
+    calls: Sequence[Call],
+    *,
+    folder: str | os.PathLike[str],
+    paths: Sequence[str | os.PathLike[str]] = (),
+    packages: Sequence[str] = (),
+    sources: dict[str, bytes] | None = None,
+    manifest: str = "",
+) -> None:
+    """Write the driver's input. Names and paths travel as data, never inside a command.
+
+    `sources` and `manifest` are for an export: files that the driver is to find unchanged, and
+    text that it is to hand back.
+    """
+    job = {
+        "names": cell(call.name for call in calls),
+        "nouts": np.array([[call.nout for call in calls]], float),
+        "inputs": cell(cell(call.inputs) for call in calls),
+        "folder": os.fspath(folder),
+        "paths": cell(map(os.fspath, paths)),
+        "packages": cell(packages),
+        "sources": cell(
+            {"name": name, "bytes": np.frombuffer(data, np.uint8)}
+            for name, data in (sources or {}).items()
+        ),
+        "manifest": manifest,
+        # Version 7 is compressed, and so has a checksum, which only a kept file needs.
+        "save_format": "-v7" if manifest else "-v6",
+    }
+    scipy.io.savemat(cast(Any, stream), {"job": encode(job)})
+
+
+def read_results(stream: BinaryIO) -> tuple[dict[str, str], list[Outcome]]:
+    """The driver's account of itself (program, platform, manifest, problem), and the outcomes."""
+    content: Any = scipy.io.loadmat(cast(Any, stream), mat_dtype=True)
+    results = map(decode, content["results"].ravel())
+    return decode(content["about"]), [
+        Outcome(error=result) if isinstance(result, str) else Outcome(tuple(result.ravel()))
+        for result in results
+    ]

@@ -1,0 +1,66 @@
+"""Run the Python side of a case, and judge the two sides' outcomes."""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pyport.verify.difference import Difference, Tolerance, describe, differences
+from pyport.verify.job import Outcome
+
+Status = Literal["agree", "both-raise", "mismatch"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """How one case came out.
+
+    A mismatch has either a `problem` with the case as a whole, or `differences`, each with the
+    number of its output, counted from 1.
+    """
+
+    status: Status
+    problem: str | None = None
+    differences: tuple[tuple[int, Difference], ...] = ()
+
+    def summary(self) -> str:
+        found = (
+            f"output {number}{item.where}: {item.problem}" for number, item in self.differences
+        )
+        return self.problem or "; ".join(found)
+
+
+def run_python(function: Callable[..., Any], arguments: Sequence[Any], nout: int) -> Outcome:
+    """Call `function` on copies of `arguments`. Several outputs come as a tuple or a list."""
+    copies = copy.deepcopy(tuple(arguments))
+    try:
+        result = function(*copies)
+    except (Exception, SystemExit) as error:
+        return Outcome(error=f"{type(error).__name__}: {error}")
+    return Outcome(tuple(result) if nout > 1 and isinstance(result, tuple | list) else (result,))
+
+
+def judge(reference: Outcome, port: Outcome, tolerances: Sequence[Tolerance]) -> Verdict:
+    """Compare every output, each with its own entry of `tolerances`."""
+    if reference.lost:
+        return Verdict("mismatch", reference.error)
+    if reference.error is not None and port.error is not None:
+        return Verdict("both-raise")
+    if reference.error is not None:
+        return Verdict("mismatch", f"only the reference raised an error: {reference.error}")
+    if port.error is not None:
+        return Verdict("mismatch", f"only the port raised an error: {port.error}")
+    if len(port.outputs) != len(reference.outputs):
+        returned = ", ".join(map(describe, port.outputs[:5]))
+        return Verdict(
+            "mismatch",
+            f"{len(reference.outputs)} outputs were asked for, "
+            f"and the port returned {len(port.outputs)}: {returned}",
+        )
+    outputs = zip(reference.outputs, port.outputs, tolerances, strict=True)
+    found = tuple(
+        (number, difference)
+        for number, output in enumerate(outputs, start=1)
+        for difference in differences(*output)
+    )
+    return Verdict("mismatch" if found else "agree", differences=found)

@@ -1,0 +1,136 @@
+"""Find Octave, and own the bridge process that runs it: start it, talk to it, leave no trace."""
+
+import contextlib
+import json
+import os
+import queue
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import weakref
+from pathlib import Path
+from typing import IO, Any
+
+from pyport._extras import install_hint, is_installed, require
+
+
+class OctaveError(RuntimeError):
+    """Octave is missing, did not start, hung or died."""
+
+
+def _octave_command() -> list[str] | None:
+    chosen = os.environ.get("OCTAVE_EXECUTABLE")
+    if not chosen:
+        program, options = shutil.which("octave-cli") or shutil.which("octave"), []
+    elif not (program := shutil.which(chosen)):
+        name, *options = shlex.split(chosen) or [chosen]  # such as "flatpak run org.octave.Octave"
+        program = shutil.which(name)
+    else:
+        options = []
+    return [str(Path(program).absolute()), *options] if program else None
+
+
+def why_no_octave() -> str | None:
+    """What stands in the way of running Octave, with its remedy, or None. It starts nothing."""
+    reasons = []
+    if _octave_command() is None:
+        chosen = os.environ.get("OCTAVE_EXECUTABLE")
+        reasons.append(
+            f"GNU Octave was not found at OCTAVE_EXECUTABLE={chosen}"
+            if chosen
+            else "GNU Octave was not found: install it, or set OCTAVE_EXECUTABLE to its path"
+        )
+    if not (is_installed("oct2py") and is_installed("psutil")):
+        reasons.append(f"running Octave needs the 'octave' extra: {install_hint('octave')}")
+    return "; ".join(reasons) or None
+
+
+class Bridge:
+    """One run of bridge.py, with the scratch folder that holds all that it and Octave write."""
+
+    def __init__(self) -> None:
+        if reason := why_no_octave():
+            raise OctaveError(reason)
+        psutil = require("psutil", "octave", "Running Octave")
+        self.scratch = Path(tempfile.mkdtemp(prefix="pyport-"))
+        self._family: list[Any] = []
+        # The finalizer also runs at exit, and for a bridge that was dropped without being closed.
+        self.close = weakref.finalize(self, _destroy, self._family, self.scratch, os.getpid())
+        environment = os.environ | {
+            "OCTAVE_EXECUTABLE": shlex.join(_octave_command() or []),
+            "OCTAVE_HISTFILE": str(self.scratch / "history"),
+            "OCT2PY_TEMP_DIR": str(self.scratch),
+            "OCT2PY_LOAD_OCTAVERC": "false",
+            "OCT2PY_BACKEND": "disable",
+            **dict.fromkeys(["TMPDIR", "TEMP", "TMP"], str(self.scratch)),
+        }
+        with (self.scratch / "log").open("wb") as log:
+            self._process = psutil.Popen(
+                [sys.executable, "-P", str(Path(__file__).with_name("bridge.py"))],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                cwd=self.scratch,
+                env=environment,
+                start_new_session=True,  # Ctrl-C is for the owner, who then closes the bridge
+            )
+        self._family.append(self._process)
+        self._replies: queue.Queue[dict[str, str]] = queue.Queue()
+        threading.Thread(
+            target=_listen, args=(self._process.stdout, self._replies), daemon=True
+        ).start()
+
+    def wait_until_ready(self, timeout: float) -> str:
+        """Wait for Octave to start, and return its version."""
+        reply = self.reply(timeout)
+        if reply is None:
+            raise OctaveError(f"Octave did not start within {timeout:g} s, and was stopped")
+        if "error" in reply:
+            log = (self.scratch / "log").read_text(errors="replace").strip().splitlines()
+            raise OctaveError(f"Octave did not start: {log[-1] if log else reply['error']}")
+        # Remembered now, since an Octave whose bridge is killed is no longer its child.
+        self._family.extend(self._process.children(recursive=True))
+        return reply["version"]
+
+    def request(self) -> None:
+        """Ask for one run of the driver. If the bridge is dead, `reply` says so."""
+        with contextlib.suppress(OSError):
+            os.write(self._process.stdin.fileno(), b"\n")
+
+    def reply(self, timeout: float) -> dict[str, str] | None:
+        try:
+            return self._replies.get(timeout=timeout)
+        except queue.Empty:
+            return None
+
+
+def _listen(stream: IO[bytes], replies: "queue.Queue[dict[str, str]]") -> None:
+    with stream:
+        for line in stream:
+            with contextlib.suppress(
+                ValueError
+            ):  # a sitecustomize may print before the bridge runs
+                replies.put(json.loads(line))
+    replies.put({"error": "the process that holds oct2py ended"})
+
+
+def _destroy(family: list[Any], scratch: Path, owner: int) -> None:
+    import psutil
+
+    if os.getpid() != owner:  # a forked child must leave its parent's Octave alone
+        return
+    if family:
+        bridge = family[0]
+        with contextlib.suppress(psutil.Error):
+            family.extend(bridge.children(recursive=True))
+        bridge.stdin.close()  # at which the bridge stops its Octave and ends
+        with contextlib.suppress(psutil.Error):
+            bridge.wait(timeout=2)
+        for process in family:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        bridge.wait()
+    shutil.rmtree(scratch, ignore_errors=True)

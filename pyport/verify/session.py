@@ -1,0 +1,160 @@
+"""Run batches of calls in one Octave, and outlive the calls that hang or end it."""
+
+import os
+import threading
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+from pyport.verify import job
+from pyport.verify.job import Call, Outcome
+from pyport.verify.process import Bridge, OctaveError
+
+DEFAULT_TIMEOUT = 60.0
+_POLL_SECONDS = 0.05
+
+
+class MFileError(ValueError):
+    """An m-file cannot be called at all: it is missing, a script, or has a syntax error."""
+
+
+class _LostCallError(OctaveError):
+    def __init__(self, message: str, position: int) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+class OctaveSession:
+    """One Octave, run through oct2py. It starts on first use, and again after it has died.
+
+    Use it in a ``with`` block, or call `close`. `startup_timeout` is the number of seconds that
+    Octave may take to start, and at least that long is allowed for moving a batch's data.
+    """
+
+    def __init__(self, startup_timeout: float = DEFAULT_TIMEOUT) -> None:
+        self.startup_timeout = startup_timeout
+        self._bridge: Bridge | None = None
+        self._version: str | None = None
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def launch(self) -> None:
+        """Let Octave begin to start, without waiting for it."""
+        if self._bridge is None:
+            self._bridge, self._version = Bridge(), None
+            job.write_driver(self._bridge.scratch)
+
+    def close(self) -> None:
+        """Stop Octave, and remove its temporary files."""
+        if self._bridge is not None:
+            self._bridge.close()
+            self._bridge = None
+
+    @property
+    def program(self) -> str:
+        """Such as "GNU Octave 7.3.0"."""
+        if self._version is None:
+            self._ready()
+        return f"GNU Octave {self._version}"
+
+    def _ready(self) -> Bridge:
+        with self._lock:
+            self.launch()
+            assert self._bridge is not None
+            try:
+                self._version = self._version or self._bridge.wait_until_ready(self.startup_timeout)
+            except BaseException:
+                self.close()
+                raise
+            return self._bridge
+
+    def run(
+        self,
+        folder: str | os.PathLike[str],
+        calls: Sequence[Call],
+        *,
+        paths: Sequence[str | os.PathLike[str]] = (),
+        packages: Sequence[str] = (),
+        timeout: float = DEFAULT_TIMEOUT,
+        keep_going: bool = False,
+    ) -> list[Outcome]:
+        """Make `calls` with `folder` as Octave's working folder, all in one trip through oct2py.
+
+        A call that takes more than `timeout` seconds, or ends Octave, raises `OctaveError`. With
+        `keep_going` it gives a lost outcome instead, and the others are made in a new Octave.
+        """
+        outcomes: dict[int, Outcome] = {}
+        pending = [range(len(calls))]
+        with self._lock:
+            while pending:
+                if not (batch := pending.pop()):
+                    continue
+                bridge = self._ready()
+                with (bridge.scratch / job.CASES).open("wb") as stream:
+                    job.write_cases(
+                        stream,
+                        calls[batch.start : batch.stop],
+                        folder=Path(folder).absolute(),
+                        paths=[Path(path).absolute() for path in paths],
+                        packages=packages,
+                    )
+                try:
+                    answers = self._run_driver(bridge, len(batch), timeout)
+                    outcomes.update(zip(batch, answers, strict=True))
+                except _LostCallError as error:
+                    lost = batch[error.position]
+                    if not keep_going:
+                        raise OctaveError(f"{error} (call {lost}, {calls[lost].name})") from None
+                    outcomes[lost] = Outcome(error=str(error), lost=True)
+                    pending += [range(lost + 1, batch.stop), range(batch.start, lost)]
+        return [outcomes[index] for index in range(len(calls))]
+
+    def _run_driver(self, bridge: Bridge, count: int, timeout: float) -> list[Outcome]:
+        results = bridge.scratch / job.RESULTS
+        results.unlink(missing_ok=True)
+        try:
+            self._supervise(bridge, count, timeout)
+        except BaseException:
+            self.close()
+            raise
+        with results.open("rb") as stream:
+            about, outcomes = job.read_results(stream)
+        if about["problem"]:
+            raise MFileError(f"Octave cannot run the m-file: {about['problem'].strip()}")
+        return outcomes
+
+    def _supervise(self, bridge: Bridge, count: int, timeout: float) -> None:
+        """Wait for the driver, giving each call its own `timeout`."""
+        progress = bridge.scratch / job.PROGRESS
+        progress.write_bytes(b"")
+        bridge.request()
+        begun, since = 0, time.monotonic()
+        while True:
+            reply = bridge.reply(_POLL_SECONDS)
+            if (marks := progress.stat().st_size) != begun:
+                begun, since = marks, time.monotonic()
+            in_call = 0 < begun <= count
+            limit = timeout if in_call else max(timeout, self.startup_timeout)
+            if reply is not None:
+                if "error" not in reply and (bridge.scratch / job.RESULTS).exists():
+                    return
+                problem = _explain(reply.get("error", "the driver stopped early"))
+            elif time.monotonic() - since > limit:
+                problem = f"Octave did not answer within {limit:g} s, and was stopped"
+            else:
+                continue
+            raise _LostCallError(problem, begun - 1) if in_call else OctaveError(problem)
+
+
+def _explain(error: str) -> str:
+    if "Session died" in error:
+        return "Octave exited or was killed"
+    if error.startswith("EOFError"):
+        return "Octave asked for keyboard input, and was stopped"
+    return f"Octave failed: {error}"

@@ -1,0 +1,137 @@
+"""Python values as MATLAB sees them, and the form in which they cross in a MAT file.
+
+A MATLAB value is held as a `str`, a `dict` (a 1×1 struct), an `Opaque`, or an array of two or more
+dimensions: numeric, boolean, or of objects (a cell or a struct array). pyport_driver.m has the
+other half of `encode` and `decode`.
+"""
+
+import hashlib
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+_COMPLEX, _TEXT, _CELL, _STRUCT = 1.0, 2.0, 3.0, 4.0
+
+
+@dataclass(frozen=True)
+class Opaque:
+    """A value that cannot be compared, such as a function handle. It equals nothing."""
+
+    kind: str
+
+
+def cell(items: Iterable[Any], shape: tuple[int, ...] | None = None) -> Array:
+    """An object array filled in column-major order. A row, unless `shape` says otherwise."""
+    array = np.fromiter(items, dtype=object)
+    return array.reshape(shape or (1, array.size), order="F")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Number | np.bool_)
+
+
+def _list_shape(value: Any) -> tuple[int, ...] | None:
+    """The shape of a rectangular nest of lists of numbers, or None for anything else."""
+    if _is_number(value):
+        return ()
+    if not isinstance(value, list | range):
+        return None
+    shapes = {_list_shape(item) for item in value} or {()}
+    inner = shapes.pop()
+    return None if shapes or inner is None else (len(value), *inner)
+
+
+def to_matlab(value: Any) -> Any:
+    """What an argument is in MATLAB. As there, a number that is typed as ``3`` is a double."""
+    if isinstance(value, str):
+        return str(value)
+    if value is None or (isinstance(value, list) and not value):
+        return np.zeros((0, 0))
+    if isinstance(value, Mapping):
+        if not all(isinstance(key, str) for key in value):
+            raise TypeError(f"a struct's field names must be strings, not {list(value)}")
+        return {key: to_matlab(item) for key, item in value.items()}
+    if isinstance(value, tuple) or (isinstance(value, list) and _list_shape(value) is None):
+        return cell(map(to_matlab, value))
+    if np.ma.is_masked(value):
+        raise TypeError("MATLAB has no masked arrays: fill the masked values first")
+    array = np.atleast_2d(np.asarray(value))
+    if isinstance(value, np.ndarray) and array.dtype.kind in "OU":
+        return cell(map(to_matlab, array.ravel("F")), array.shape)
+    if isinstance(value, int | list | range) and array.dtype.kind in "iuO":
+        return array.astype(np.float64)
+    if array.dtype.kind not in "biu" and array.dtype.char not in "fdFD":
+        described = array.dtype if isinstance(value, np.ndarray) else type(value).__name__
+        raise TypeError(f"MATLAB has no counterpart of {described}")
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def encode(value: Any) -> Array:
+    """A MATLAB value as `scipy.io.savemat` is to write it."""
+    if isinstance(value, str):
+        return cell([_TEXT, np.frombuffer(value.encode("utf-8", "surrogateescape"), np.uint8)])
+    if isinstance(value, dict):
+        names, fields = cell(map(encode, value)), cell(map(encode, value.values()))
+        return cell([_STRUCT, np.ones(2), names, fields])
+    if value.dtype == object:
+        return cell([_CELL, np.array(value.shape, float), cell(map(encode, value.ravel("F")))])
+    return np.asarray(value)
+
+
+def decode(node: Array) -> Any:
+    """The MATLAB value in a node that `scipy.io.loadmat` read with ``mat_dtype=True``."""
+    if node.dtype != object:
+        return node
+    tag, *parts = node.ravel()
+    if tag == _COMPLEX:
+        value = parts[0].astype(np.result_type(parts[0], np.complex64))
+        value.imag = parts[1]
+        return value
+    if tag == _TEXT:
+        return _text(parts[0])
+    if tag not in (_CELL, _STRUCT):
+        return Opaque(_text(parts[0]))
+    shape = tuple(int(length) for length in parts[0].ravel())
+    items = [decode(item) for item in parts[-1].ravel()]
+    if tag == _STRUCT:
+        names = [decode(name) for name in parts[1].ravel()]
+        fields = iter(items)
+        items = [{name: next(fields) for name in names} for _ in range(math.prod(shape))]
+        if len(items) == 1:
+            return items[0]
+    return cell(items, shape)
+
+
+def _text(codes: Array) -> str:
+    data = codes.astype(np.uint8).tobytes()
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:  # Octave's characters are bytes, such as char(200)
+        return data.decode("latin-1")
+
+
+def fingerprint(value: Any) -> str:
+    """A SHA-256 of a MATLAB value's class, shape and bits that is the same on every platform."""
+    digest = hashlib.sha256()
+    if isinstance(value, str):
+        digest.update(b"text:" + value.encode("utf-8", "surrogatepass"))
+    elif isinstance(value, dict):
+        digest.update(ascii([(key, fingerprint(item)) for key, item in value.items()]).encode())
+    elif value.dtype == object:
+        digest.update(ascii((value.shape, [fingerprint(item) for item in value.flat])).encode())
+    else:
+        digest.update(ascii((value.dtype.name, value.shape)).encode())
+        flat = np.ascontiguousarray(value).ravel()
+        if flat.dtype.kind in "fc":
+            # The sign and payload of a NaN depend on the processor that made it.
+            flat = flat.view(flat.real.dtype)
+            flat = np.where(np.isnan(flat), np.nan, flat)
+        digest.update(flat.astype(flat.dtype.newbyteorder("<"), copy=False).data)
+    return digest.hexdigest()
