@@ -1,21 +1,58 @@
-"""Settings for all tests: seeded Hypothesis, and skips for what a machine may lack."""
+"""Settings for all tests: seeded Hypothesis, one Octave, and skips for what a machine may lack."""
 
-import importlib.util
 import os
-import shutil
 
 import pytest
 from hypothesis import settings
 
+from pyport.paper.original import find_original, matlab_ref
+from pyport.verify.process import why_no_octave
+from pyport.verify.session import OctaveSession
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+ORIGINAL = find_original()
 
 
 def pytest_runtest_setup(item):
     needs_original = item.get_closest_marker("original")
-    if (needs_original or item.get_closest_marker("octave")) and not (
-        shutil.which("octave") and importlib.util.find_spec("oct2py")
-    ):
-        pytest.skip("needs GNU Octave and the octave extra")
-    if needs_original and not os.environ.get("PYPORT_ORIGINAL"):
+    if (needs_original or item.get_closest_marker("octave")) and (reason := why_no_octave()):
+        pytest.skip(reason)
+    if needs_original and ORIGINAL is None:
         pytest.skip("needs the paper's listings: set PYPORT_ORIGINAL")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("PYPORT_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"Skipped, which PYPORT_NO_SKIPS forbids: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_implicit_original():
+    """A test gets the original only by asking for it, so all others run alike with and without."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PYPORT_ORIGINAL", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def original():
+    return ORIGINAL
+
+
+@pytest.fixture(scope="session")
+def listings():
+    """A folder with the best FT.m and IFT.m at hand."""
+    with (ORIGINAL or matlab_ref()).folder() as folder:
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def octave():
+    with OctaveSession() as session:
+        yield session

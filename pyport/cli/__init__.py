@@ -1,0 +1,68 @@
+"""The `pyport` command. Each command's module loads its heavy imports only when it runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from pyport._version import __version__
+from pyport.cli import verify
+from pyport.cli.common import say
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pyport",
+        description="The analytic Fourier transform by FFT, after J. Axelrod (arXiv:1508.01282).",
+        epilog="Exit status: 0 success, 1 a check failed, 2 bad usage or input. "
+        "For a command's options and examples: pyport verify --help",
+    )
+    parser.add_argument("--version", action="version", version=f"pyport {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (verify,):
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2],
+            help=module.SUMMARY,
+            description=module.SUMMARY,
+            epilog="examples:" + module.EXAMPLES,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # or a flag added later could break someone's abbreviation
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page has no "π"
+    try:
+        status = _run(_parser().parse_args(arguments))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes standard output again at exit, and would complain a second time.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        say("pyport: interrupted")
+        return 130
+    return status
+
+
+def _run(options: argparse.Namespace) -> int:
+    from pyport._extras import MissingExtraError
+    from pyport.verify.process import OctaveError
+
+    try:
+        return int(options.run(options))
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        say(f"pyport: {error.filename}: {error.strerror}" if error.filename else f"pyport: {error}")
+    except (ValueError, MissingExtraError, OctaveError) as error:
+        say(f"pyport: {error}")
+    except MemoryError:
+        say("pyport: there is not enough memory for this job")
+    return 2

@@ -1,0 +1,51 @@
+"""Options and helpers that several commands share."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+
+def say(message: str) -> None:
+    """Progress and messages go to standard error."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def positive(text: str) -> float:
+    """An argparse type."""
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text} is not a positive number")
+    return float(text)
+
+
+def add_original(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--original",
+        metavar="PATH",
+        help="the paper's code: a folder with FT.m and IFT.m, or a text copy of the paper "
+        "(default: $PYPORT_ORIGINAL)",
+    )
+
+
+def add_timeout(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--timeout",
+        type=positive,
+        default=60.0,
+        metavar="SECONDS",
+        help="stop Octave when one case takes longer (default: 60)",
+    )
+
+
+def check_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
+    """Refuse, before any work, an output that cannot be written or that would replace a file."""
+    from pyport._atomic import check_writable
+
+    taken = [Path(name) for name in inputs if name]
+    for target in (Path(name) for name in outputs if name):
+        check_writable(target)
+        for other in taken:
+            both_exist = target.exists() and other.exists()
+            if target.samefile(other) if both_exist else target.resolve() == other.resolve():
+                raise ValueError(f"{target} would replace {other}, which this run also uses")
+        taken.append(target)

@@ -1,0 +1,1 @@
+"""All that is about arXiv:1508.01282 itself: its listings, equations, figures and claims."""

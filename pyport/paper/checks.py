@@ -1,0 +1,127 @@
+"""The questions that `pyport verify` asks of one case."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyport.faithful import FT, IFT, ListingError, ListingWarning
+from pyport.paper.cases import LIBRARY_DEPENDENT, Case, selected_bins
+from pyport.paper.exact import exact_sum, weight
+from pyport.paper.references import signed, thinned
+from pyport.verify.difference import Tolerance, errors, peak
+from pyport.verify.job import Outcome
+from pyport.verify.judge import judge
+from pyport.verify.values import Array
+
+Port = Mapping[str, Callable[..., tuple[Array, Array]]]
+PORT: Port = {"FT": FT, "IFT": IFT}
+# How far the port's values may be from the reference's, as a fraction of the peak.
+AGREEMENT = {"double": 1e-14, "single": 1e-6}
+_SUM_BUDGET = 2**21  # the terms of the direct sum that one long case may use
+
+
+@dataclass(frozen=True)
+class PortRun:
+    """The port's outcome on a case, and the defects that it named."""
+
+    outcome: Outcome
+    defects: tuple[str, ...]
+
+
+def run_port(case: Case, port: Port = PORT) -> PortRun:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            outputs = port[case.function](*case.arguments)
+        except ListingError as error:
+            return PortRun(Outcome(error=str(error)), error.defects)
+    alarms = [item.message for item in caught if isinstance(item.message, ListingWarning)]
+    return PortRun(signed(Outcome(outputs)), alarms[0].defects if alarms else ())
+
+
+def _precision(*arrays: Any) -> str:
+    return "single" if any(np.asarray(x).dtype.char in "fF" for x in arrays) else "double"
+
+
+def port_against_reference(
+    case: Case, run: PortRun, reference: Outcome, thin: bool = False
+) -> dict[str, Any]:
+    """Verdict 1: the same axis bits, the same values to rounding, and errors on the same inputs."""
+    port = thinned(run.outcome) if thin else run.outcome
+    exact = Tolerance(rtol=0, atol=0)
+    if reference.error is not None or port.error is not None:
+        verdict = judge(reference, port, [])
+        return {"status": verdict.status, "problem": verdict.problem}
+
+    if case.group == LIBRARY_DEPENDENT:
+        reference, port = _without_infinities(reference), _without_infinities(port)
+    expected, found = reference.outputs[1], port.outputs[1]
+    precision, height = _precision(expected), peak(expected)
+    expected_row = Outcome((*np.atleast_2d(*reference.outputs[:2]), reference.outputs[2]))
+    close = Tolerance(rtol=0, atol=AGREEMENT[precision] * height)
+    verdict = judge(expected_row, port, [exact, close, exact])
+    error = errors(expected, found).max() if expected.shape == found.shape else math.inf
+    return {
+        "status": verdict.status,
+        "problem": verdict.summary() or None,
+        "precision": precision,
+        "error": float(error / (height or 1)),
+    }
+
+
+def _without_infinities(outcome: Outcome) -> Outcome:
+    axis, values, signature = outcome.outputs
+    return Outcome((axis, np.where(np.isfinite(values), values, np.nan), signature))
+
+
+def departure(case: Case, at: Array, found: Array, floor: float) -> tuple[float, float]:
+    """How far `found` is from the exact sum at `at`, and how far rounding explains, in peaks.
+
+    Coordinates are rounded to one part in 2^53, so a phase of Φ radians is uncertain by about
+    that part of Φ, whoever computes it. `floor` is allowed besides.
+    """
+    axis, values, start, a, b = case.arguments
+    inverse = case.function == "IFT"
+    with np.errstate(all="ignore"):
+        exact = exact_sum(axis, values, at, float(a), float(b), inverse)
+    if not np.isfinite(exact).any():
+        return (math.inf if np.isfinite(found).any() else 0), 0
+    # A few bins may miss the peak, which by Parseval's theorem is no lower than this.
+    lowest_peak = weight(axis, float(a), float(b), inverse) * np.linalg.norm(np.ravel(values) * 1.0)
+    height = max(peak(exact), float(lowest_peak)) or 1
+    points = np.ravel(axis).astype(float)
+    period = math.tau * (points.size - 1) / np.ptp(points)
+    phase = (abs(float(b)) * np.abs(at).max() + period) * np.abs(points).max()
+    single_phases = _precision(axis, start, b) == "single"
+    # Capped, or phases that are all rounding would excuse any result.
+    rounding = min(4 * 2.0**-23 * phase, 1e-2) if single_phases else min(4 * 2.0**-52 * phase, 1e-5)
+    floor = max(floor, 2e-6 if _precision(found) == "single" else 0)
+    return float(errors(exact, found).max() / height), float(floor + rounding)
+
+
+def summed_bins(size: int) -> Array:
+    """The bins at which a case is summed directly: a part of those that are recorded."""
+    return selected_bins(size, min(max(_SUM_BUDGET // size, 4), 48))
+
+
+def reference_against_equation(
+    case: Case, run: PortRun, reference: Outcome, thin: bool = False
+) -> dict[str, Any]:
+    """Verdict 2: is it equation (4) or (7), and if not, does a known defect say why?"""
+    if reference.error is not None:
+        return {"status": "defect" if run.defects else "refused"}
+    size = np.size(case.arguments[0])
+    at, found, _ = reference.outputs
+    stored = selected_bins(size) if thin else np.arange(size)
+    if np.size(case.arguments[1]) == size and at.size == stored.size:
+        bins = np.searchsorted(stored, summed_bins(size))
+        error, allowed = departure(case, at[bins], found[bins], floor=1e-13)
+        if error <= allowed and not np.isnan(case.arguments[0]).any():
+            return {"status": "equal", "error": error}
+    else:
+        error = math.inf  # there is no such sum, yet the code gave values
+    return {"status": "defect" if run.defects else "unexplained", "error": error}

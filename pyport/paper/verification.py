@@ -1,0 +1,98 @@
+"""Run the whole case table, and gather the verdicts into the report of `pyport verify`."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from pyport.paper import checks
+from pyport.paper.cases import SEED, Case, case_table
+from pyport.paper.original import Code, matlab_ref
+from pyport.paper.references import Reference, live_reference, shipped_reference
+from pyport.verify.environment import environment
+from pyport.verify.process import OctaveError, why_no_octave
+from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
+
+FORMAT = "pyport-verification"
+VERSION = 1
+
+
+def python_fingerprints() -> dict[str, str]:
+    """A SHA-256 of the Python sources of each part that is judged or that judges."""
+    package = Path(__file__).parents[1]
+    return {
+        f"pyport/{part}": hashlib.sha256(
+            "".join(
+                path.read_text(encoding="utf-8") for path in sorted((package / part).glob("*.py"))
+            ).encode()
+        ).hexdigest()
+        for part in ("faithful", "transform", "verify", "paper")
+    }
+
+
+def verify(
+    original: Code | None,
+    session: OctaveSession,
+    *,
+    live: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+    progress: Callable[[str], None] = lambda message: None,
+) -> dict[str, Any]:
+    """Verify against `original`, or else against its recording and, with Octave, `matlab_ref/`."""
+    obstacle = why_no_octave()
+    if obstacle and (original or live):
+        raise OctaveError(obstacle)
+    if not obstacle:
+        session.launch()
+    cases = case_table()
+    references = [] if original else [shipped_reference(cases)]
+    progress(f"Running {len(cases)} cases")
+    with ThreadPoolExecutor(1) as pool:  # Python's side is worked out while Octave works
+        pending = pool.submit(lambda: [checks.run_port(case) for case in cases])
+        if not obstacle:
+            references.append(live_reference(original or matlab_ref(), cases, session, timeout))
+        runs = pending.result()
+    progress("Comparing, and summing the equations directly")
+    return build_report(cases, runs, references) | {"not_live": obstacle}
+
+
+def build_report(
+    cases: Sequence[Case], runs: Sequence[checks.PortRun], references: Sequence[Reference]
+) -> dict[str, Any]:
+    """Hold the port to each reference, and the first reference to the equations."""
+    first = references[0]
+    rows: list[dict[str, Any]] = [
+        {
+            "group": case.group,
+            "function": case.function,
+            "label": case.label,
+            "defects": list(run.defects),
+            "port": [
+                checks.port_against_reference(case, run, each.outcomes[index], each.thin)
+                for each in references
+            ],
+            "equation": checks.reference_against_equation(
+                case, run, first.outcomes[index], first.thin
+            ),
+        }
+        for index, (case, run) in enumerate(zip(cases, runs, strict=True))
+    ]
+    verdicts = {
+        "port_equals_reference": all(
+            result["status"] != "mismatch" for row in rows for result in row["port"]
+        ),
+        "departures_explained": all(row["equation"]["status"] != "unexplained" for row in rows),
+    }
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "passed": bool(rows) and all(verdicts.values()),
+        "verdicts": verdicts,
+        "references": [each.about for each in references],
+        "tolerances": checks.AGREEMENT,
+        "seed": SEED,
+        "environment": environment(),
+        "sources": python_fingerprints(),
+        "cases": rows,
+    }

@@ -1,0 +1,8 @@
+import pytest
+
+from pyport.paper.cases import case_table
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return case_table()

@@ -1,0 +1,122 @@
+"""The harness passes the port, and fails each fault that is planted in it or in the reference."""
+
+import inspect
+import types
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pyport.faithful import listings, matlab
+from pyport.paper import checks
+from pyport.paper.original import matlab_ref
+from pyport.paper.references import (
+    SHIPPED_RECORDING,
+    live_reference,
+    record_original,
+    shipped_reference,
+)
+from pyport.paper.summary import summarise
+from pyport.paper.verification import build_report
+from pyport.verify import RecordingError
+from pyport.verify.recording import load_recording
+
+
+@pytest.fixture(scope="module")
+def short(cases):
+    """A third of the short cases, and the original's recorded outcomes on them."""
+    reference = shipped_reference(cases)
+    kept = [index for index, case in enumerate(cases) if np.size(case.arguments[0]) < 10][::3]
+    outcomes = [reference.outcomes[index] for index in kept]
+    return [cases[index] for index in kept], replace(reference, outcomes=outcomes)
+
+
+def report_of(cases, reference, port=checks.PORT):
+    return build_report(cases, [checks.run_port(case, port) for case in cases], [reference])
+
+
+def planted(old, new):
+    """The port, with `old` replaced by `new` in its source."""
+    source = inspect.getsource(listings)
+    assert old in source
+    module = types.ModuleType("planted")
+    exec(source.replace(old, new), vars(module))
+    return {"FT": module.FT, "IFT": module.IFT}
+
+
+def test_the_unharmed_port_passes(short):
+    assert report_of(*short)["passed"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        pytest.param("ml.round(", "np.rint(", id="rounding to even"),
+        pytest.param("N + 1), -idx)", "N + 1), 1 - idx)", id="a shift off by one"),
+        pytest.param("ml.exp(1j * ml.rdivide", "ml.exp(-1j * ml.rdivide", id="a mended sign"),
+        pytest.param("(N + 1)", "N", id="N for N+1"),
+        pytest.param("(1, N - idx - 1)", "(1, N - idx)", id="a mended boundary"),
+        pytest.param("-2 * pi, tau * b * N", "-2 * pi / N, tau * b", id="the axis's last bit"),
+        pytest.param("return w, ff", "return w, ff * (1 + 1e-13)", id="values off by 1e-13"),
+        pytest.param("return w, ff", "return w, ff.astype(complex)", id="single made double"),
+        pytest.param("return w, ff", "return w, np.nan_to_num(ff)", id="NaN dropped"),
+        pytest.param("if n > 0:", "if n > 0 or n == 0 and N == 4:", id="an error mended"),
+    ],
+)
+def test_a_fault_in_the_port_is_caught(short, old, new):
+    report = report_of(*short, planted(old, new))
+    assert not report["verdicts"]["port_equals_reference"]
+    assert "NO, in" in summarise(report)
+    assert summarise(report).endswith("FAILED")
+
+
+def test_a_departure_that_no_defect_explains_fails(short):
+    report = report_of(*short, planted("warn_of_defects(FORWARD", "0 and warn_of_defects(FORWARD"))
+    assert report["verdicts"]["port_equals_reference"]
+    assert not report["passed"]
+    assert "NO KNOWN CAUSE" in summarise(report)
+
+
+def test_a_crash_in_the_port_is_not_taken_for_the_originals_error(short, monkeypatch):
+    monkeypatch.setattr(matlab, "mod", lambda x, y: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        report_of(*short)
+
+
+@pytest.mark.octave
+def test_a_changed_reference_file_is_caught(short, octave):
+    code = matlab_ref()
+    name = "private/printed_shift.m"
+    files = code.files | {name: code.files[name].replace("(count + 1)", "count")}
+    reference = live_reference(replace(code, files=files, supplied=True), short[0], octave)
+    report = report_of(short[0], reference)
+    assert not report["passed"]
+    assert "NOT the published listing" in summarise(report)
+
+
+def test_the_table_is_large_and_its_recording_small(cases):
+    sizes = {np.size(case.arguments[0]) for case in cases}
+    assert len(cases) >= 2000
+    assert {1, 2, 65_537, 2**20} <= sizes
+    assert SHIPPED_RECORDING.stat().st_size < 2e6
+
+
+def test_a_changed_case_makes_the_recording_stale(cases):
+    with pytest.raises(RecordingError, match="case 0 have changed"):
+        shipped_reference([cases[1], *cases[1:]])
+
+
+@pytest.mark.original
+def test_the_recording_can_be_remade(cases, original, octave, tmp_path):
+    record_original(original, cases[:300], octave, tmp_path / "again.zip")
+    again, shipped = load_recording(tmp_path / "again.zip"), load_recording(SHIPPED_RECORDING)
+    assert (again.sources, again.calls) == (shipped.sources, shipped.calls[:300])
+    for new, old in zip(again.outcomes, shipped.outcomes, strict=False):
+        assert (new.error is None) == (old.error is None)
+        if new.error is None:
+            np.testing.assert_allclose(new.outputs[1], old.outputs[1], rtol=0, atol=1e-14)
+
+
+def test_only_the_published_listings_are_recorded(tmp_path):
+    with pytest.raises(ValueError, match="Only the published"):
+        record_original(matlab_ref(), [], None, tmp_path / "wrong.zip")

@@ -1,0 +1,110 @@
+"""A missing, hung or killed Octave gives a clear message, and leaves nothing behind."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+
+import psutil
+import pytest
+
+from pyport.verify import OctaveError, OctaveSession
+from pyport.verify.job import Call
+
+SPIN = "function y = spin(flag)\nfclose(fopen(flag, 'w'));\nwhile true, disp(1); end\nend\n"
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def processes_with(scratch):
+    """The live processes that were started with a temporary folder inside `scratch`."""
+    return [
+        process
+        for process in psutil.process_iter(["environ"])
+        if (process.info["environ"] or {}).get("TMPDIR", "").startswith(str(scratch))
+    ]
+
+
+@pytest.fixture
+def scratch(tmp_path, monkeypatch):
+    """The temporary folder, which must end up empty and unused."""
+    folder = tmp_path / "scratch"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    (tmp_path / "spin.m").write_text(SPIN)
+    yield folder
+    wait_until(lambda: not processes_with(folder))
+    assert list(folder.iterdir()) == []
+    assert not (tmp_path / "octave-workspace").exists()
+
+
+def test_missing_octave(scratch, monkeypatch):
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", "no-such-octave")
+    with pytest.raises(OctaveError, match="not found at OCTAVE_EXECUTABLE=no-such-octave"):
+        OctaveSession().launch()
+
+
+@pytest.mark.parametrize(
+    ("script", "timeout", "message"),
+    [("sleep 1000", 3, "did not start within 3 s"), ("exit 1", 60, "did not start: ")],
+)
+def test_octave_that_does_not_start(scratch, tmp_path, monkeypatch, script, timeout, message):
+    broken = tmp_path / "broken octave"
+    broken.write_text(f"#!/bin/sh\n{script}\n")
+    broken.chmod(0o755)
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", str(broken))
+    with pytest.raises(OctaveError, match=message):
+        OctaveSession(startup_timeout=timeout).run(tmp_path, [Call.of("deal", [1])])
+
+
+@pytest.mark.octave
+def test_hung_octave(scratch, tmp_path):
+    with pytest.raises(OctaveError, match=r"did not answer within 0\.5 s.*call 0, spin"):
+        OctaveSession().run(tmp_path, [Call.of("spin", ["flag"])], timeout=0.5)
+
+
+@pytest.mark.octave
+def test_killed_octave(scratch, tmp_path):
+    (tmp_path / "perish.m").write_text("function y = perish()\nkill(getpid(), 9);\nend\n")
+    with pytest.raises(OctaveError, match="exited or was killed"):
+        OctaveSession().run(tmp_path, [Call.of("perish", [])])
+
+
+@pytest.mark.octave
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_an_owner_that_is_stopped_takes_octave_along(scratch, tmp_path, how):
+    program = (
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from pyport.verify import OctaveSession; from pyport.verify.job import Call\n"
+        "OctaveSession().run('.', [Call.of('spin', ['flag'])])"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", program],
+        cwd=tmp_path,
+        env=os.environ | {"TMPDIR": str(scratch)},
+        stderr=subprocess.DEVNULL,
+    ) as owner:
+        wait_until((tmp_path / "flag").exists)
+        assert any("octave" in process.name() for process in processes_with(scratch))
+        owner.send_signal(how)
+
+
+@pytest.mark.octave
+def test_a_session_is_silent_and_spares_the_working_folder(scratch, tmp_path, monkeypatch, capfd):
+    work = tmp_path / "work"
+    work.mkdir()
+    (work / "octave-workspace").write_text("a crash dump that someone needs")
+    monkeypatch.chdir(work)
+    before = dict(os.environ)
+    with OctaveSession() as session:
+        assert session.run(work, [Call.of("deal", ["é'\""])])[0].outputs == ("é'\"",)
+    assert (work / "octave-workspace").exists()
+    assert dict(os.environ) == before
+    assert capfd.readouterr() == ("", "")
