@@ -1,0 +1,40 @@
+# The front door. Each target sets up what it needs: a virtual environment, and GNU Octave.
+# ARGS is passed on, as in: make verify ARGS="--original listings/". OCTAVE=no installs no Octave.
+
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: verify test lint tox reproduce bench recording octave
+
+verify: .venv/with-all octave
+	@$(BIN)/pyport verify $(ARGS)
+
+test: .venv/with-test octave
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+tox: .venv/with-dev octave
+	$(BIN)/tox $(ARGS)
+
+recording: .venv/with-all octave
+	$(BIN)/python -m pyport.paper.record
+
+octave:
+ifneq ($(OCTAVE),no)
+	@sh scripts/ensure-octave.sh
+endif
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else \
+		"pyport needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/with-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@
+
+.PRECIOUS: $(BIN)/pip
