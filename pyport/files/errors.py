@@ -33,7 +33,10 @@ def parsing(format_name: str) -> Iterator[None]:
             yield
     except (SignalFileError, MissingExtraError, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        # A panic in a library written in Rust is not an Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         cause = str(error) or type(error).__name__
         raise SignalFileError(f"this {format_name} is damaged or cut short ({cause})") from error
 

@@ -27,6 +27,8 @@ def _own_words(name: str) -> list[str]:
 def names_axis(name: str) -> bool:
     """Whether this is what people call a time or frequency axis."""
     words = _own_words(name)
+    if re.match(r"[TW]\b", name.rpartition(".")[2]):
+        return False  # as often a temperature or a power
     if not words or len(words) > 3 or {"signal", "series", "data", "response"} & set(words):
         return False
     return words[0] in _AXIS_WORDS or bool(_AXIS_LETTER.fullmatch(" ".join(words)))
@@ -35,6 +37,11 @@ def names_axis(name: str) -> bool:
 def names_abscissa(name: str) -> bool:
     """Whether the name is x, which is an axis beside y but a signal beside t."""
     return _own_words(name) in (["x"], ["x", "axis"], ["x", "value"])
+
+
+def names_date(name: str) -> bool:
+    """Whether the name promises dates, so that plain numbers under it have lost their unit."""
+    return _own_words(name)[:1] in (["date"], ["datetime"], ["datum"])
 
 
 def names_counter(name: str) -> bool:

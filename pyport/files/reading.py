@@ -17,6 +17,7 @@ from pyport.files.decoding import Text
 from pyport.files.errors import SignalFileError, naming, parsing
 from pyport.files.manifest import Manifest, parse_manifest
 from pyport.files.model import Array, Contents, Progress, Samples, Signal
+from pyport.files.names import names_date
 from pyport.files.picking import Choice, pick
 from pyport.files.rounding import restore_even_grid
 from pyport.files.source import detect_format, open_source, size_of
@@ -143,6 +144,8 @@ def _assemble(contents: Contents, choice: Choice, step: float | None) -> Signal:
 
     if choice.axis:
         notes.append(f"Took the axis from {choice.axis.label} and the values from {described}.")
+        if names_date(choice.axis.name) and not choice.axis.is_time:
+            notes.append("The dates are plain numbers, kept as they are: spreadsheets count days.")
         axis = _finish_axis(loaded[choice.axis], choice.axis.is_time, notes)
     else:
         assert step is not None  # or an axis would have been picked

@@ -49,26 +49,34 @@ def _margins(axis: Array, printed: Digits, largest: float) -> Iterator[Array]:
     """Half the last digit of each point: first for fixed decimals, then for significant digits."""
     # The printed digits were counted at the start of the file, and later rows may have more.
     for decimals in range(printed.decimals, _FULL_PRECISION - 1 - int(np.log10(largest))):
-        if _are_multiples(axis, unit := np.broadcast_to(10.0**-decimals, axis.shape)):
-            yield np.broadcast_to(unit[0] / 2, axis.shape)
+        if _are_multiples(axis, np.broadcast_to(1.0, axis.shape), 10.0**-decimals):
+            yield np.broadcast_to(10.0**-decimals / 2, axis.shape)
             break
-    with np.errstate(divide="ignore"):
-        decades = np.floor(np.log10(np.abs(axis)) + 1e-15)
-    # Zero has no digits to count, and is printed only for zero itself.
-    leading = 10.0 ** np.maximum(decades, -150)
+    leading = _leading_units(axis)
     for significant in range(max(printed.significant, 1), _FULL_PRECISION):
-        if _are_multiples(axis, unit := leading * 10.0 ** (1 - significant)):
-            yield unit / 2
+        if _are_multiples(axis, leading, 10.0 ** (1 - significant)):
+            leading *= 10.0 ** (1 - significant) / 2
+            yield leading
             break
+
+
+def _leading_units(axis: Array) -> Array:
+    """What a 1 in each point's first digit is worth. The axis is sorted, so that goes in runs."""
+    order = 1 if axis[-1] > axis[0] else -1
+    powers = np.array([float(f"1e{exponent}") for exponent in range(-150, 101)])
+    ends = [axis[::order].searchsorted(-powers[::-1], "right"), axis[::order].searchsorted(powers)]
+    # Zero has no digits to count, and is printed only for zero itself.
+    units = np.r_[powers[::-1], powers[0], powers]
+    return np.repeat(units, np.diff(np.r_[0, *ends, axis.size]))[::order]
 
 
 def _blocks(size: int) -> Iterator[slice]:
     return (slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK))
 
 
-def _are_multiples(axis: Array, unit: Array) -> bool:
+def _are_multiples(axis: Array, units: Array, scale: float) -> bool:
     for block in _blocks(axis.size):
-        counts = axis[block] / unit[block]
+        counts = axis[block] / (units[block] * scale)
         if (np.abs(counts - np.rint(counts)) > 1e-15 * np.abs(counts)).any():
             return False
     return True

@@ -41,14 +41,17 @@ def _find_fault(stored: Array) -> tuple[int, str] | None:
             return index, f"a sample is repeated: the axis has {axis[index]:.15g} twice"
         return index, f"a sample is out of order: {move(index)}"
 
-    usual = float(np.quantile(steps, 0.5, method="lower"))
+    # A few thousand steps tell the usual one, and sorting millions would take longer than the rest.
+    usual = float(np.quantile(steps[:: 1 + steps.size // 5000], 0.5, method="lower"))
     gaps = steps > 1.6 * usual + rounding
     if gaps.any():
         index = int(gaps.argmax()) + 1
         return index, f"a sample is missing: {move(index)}, but its usual step is {usual:.6g}"
 
     step = abs(axis[-1] - axis[0]) / steps.size
-    offsets = np.abs(axis - np.linspace(axis[0], axis[-1], axis.size))
+    offsets = np.linspace(axis[0], axis[-1], axis.size)
+    offsets -= axis
+    np.abs(offsets, out=offsets)
     if offsets.max() > TOLERANCE * step + rounding:
         index = int(offsets.argmax())
         return index, (

@@ -152,6 +152,11 @@ def test_a_file_cut_short(refusal, content):
         assert "cut short" in refusal(content[:length])
 
 
+def test_a_wrong_checksum(refusal):
+    content = saved(savemat, {"t": T, "f": F}, do_compression=True)
+    assert "damaged" in refusal(content[:-1] + bytes([content[-1] ^ 1]))
+
+
 @pytest.fixture
 def version_73(tmp_path):
     """Build a file as MATLAB lays it out: a header block, then HDF5 with reversed dimensions."""

@@ -66,6 +66,7 @@ FORMS = {
     ",,,1.5,0.125,\n",
     "units": "time,volts\ns,mV\n" + BODY,
     "units in brackets": "a b\n[ms] [furlong]\n" + SPACED,
+    "units that look like names": "time,power\ns,W\n" + BODY,
     "group names": "Scope,Channel A\n" + CLEAN,
     "ruled": "time volts\n---- -----\n" + SPACED + "==========\n",
     "end mark": CLEAN + "END OF DATA\n",
@@ -157,6 +158,7 @@ def test_one_column_of_decimal_commas(read, refusal):
             ["2024-03-31T01:00+01:00", "2024-03-31T03:00+02:00", "2024-03-31T04:00+02:00"],
             [0, 3600, 7200],
         ),
+        (["2024/01/31", "2024/02/01", "2024/02/02"], [0, 86400, 172800]),
         (["9:59:59.75", "10:00:00.00", "10:00:00.25"], [0, 0.25, 0.5]),
     ],
 )
@@ -166,6 +168,12 @@ def test_time_stamps_become_seconds(read, stamps, seconds, delimiter):
         "".join(f"{stamp}{delimiter}{v}\n" for stamp, v in zip(stamps, "537", strict=True))
     )
     assert (signal.axis.tolist(), signal.values.tolist()) == (seconds, [5, 3, 7])
+
+
+def test_dates_that_are_plain_numbers_get_a_note(read):
+    signal = read("date,v\n45292,1\n45293,5\n")
+    assert signal.axis.tolist() == [45292, 45293]
+    assert "spreadsheets count days" in signal.notes[-1]
 
 
 def test_lines_are_counted_across_blocks_comments_and_empty_lines(read):

@@ -97,5 +97,23 @@ def test_a_zip_bomb_is_refused(refusal):
     assert "unpacked content is too large" in refusal(content.getvalue())
 
 
+@pytest.mark.parametrize(
+    "strings",
+    [f'<sst uniqueCount="{10**12}"/>', f"<sst><si><t>{'x' * 10**7}</t></si></sst>"],
+    ids=["declared", "repeated"],
+)
+def test_shared_text_cannot_fill_the_memory(refusal, strings):
+    cells = '<row><c t="s"><v>0</v></c></row>' * 1000
+    parts = {
+        "xl/sharedStrings.xml": strings,
+        "xl/worksheets/sheet1.xml": f"<worksheet><sheetData>{cells}</sheetData></worksheet>",
+    }
+    content = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(workbook(ROWS))) as old, zipfile.ZipFile(content, "w") as new:
+        for name, data in ({name: old.read(name) for name in old.namelist()} | parts).items():
+            new.writestr(name, data)
+    assert "too large" in refusal(content.getvalue())
+
+
 def test_a_damaged_workbook(refusal):
     assert "damaged or cut short" in refusal(workbook(ROWS)[:-200])

@@ -14,8 +14,8 @@ from pyport.files.model import Array, Contents
 
 _FORMAT = "Octave text file"
 _VARIABLE = re.compile(rb"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
-_KEYWORD = re.compile(rb"\s*[#%] (?!name:)(\w+): *(.*)\n")
-_CAPTURED = re.compile(rb"@<anonymous>\n.*\n[#%] length: (\d+)\n")
+_KEYWORD = re.compile(rb"\s*[#%] (?!name:)(\w+): *(.*?) *\n")
+_CAPTURED = re.compile(rb"@<anonymous> *\n.*\n[#%] length: (\d+) *\n")
 _NUMERIC = re.compile(r"(?:(float|u?int\d+) )?(complex )?(?:scalar|matrix)|bool(?: matrix)?")
 _PUNCTUATION = bytes.maketrans(b"(,)", b"   ")
 _SPACE = re.compile(rb"\s")
@@ -25,7 +25,7 @@ _BLOCK = 2**20
 def is_octave_text(start: str) -> bool:
     """Whether text starts with a variable's name and type, after any other comments."""
     lines = "\n".join(start.splitlines()[:50]) + "\n"
-    pattern = r"(?:[#%].*\n|\n)*?[#%] name: \S+\n[#%] type: .*"
+    pattern = r"(?:[#%].*\n|\n)*?[#%] name: \S+ *\n[#%] type: .*"
     kinds = "(?:scalar|matrix|range|string|struct|cell|bool|handle|class|object)"
     return re.match(pattern + kinds, lines) is not None
 

@@ -41,7 +41,9 @@ _NUMBER = re.compile(
     r"|[+-]?\d{1,3}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:['’\xa0\u202f]\d{3})+(?:[.,]\d+)?)"
 )
 LOCAL_DATE = re.compile(
-    r"(?:\d\d?([./-])\d\d?\1\d{2,4}|\d{4}([./-])\d\d?\2\d\d?)(?:[ T]+\d\d?:[\d:.]+(?: ?[AP]M)?)?"
+    r"(?:\d\d?([./-])\d\d?\1\d{2,4}|\d{4}([./-])\d\d?\2\d\d?"
+    r"|\d\d?[ -][A-Z][a-z]{2,8}[ -]\d{2,4}|[A-Z][a-z]{2,8} \d\d?, \d{4})"
+    r"(?:[ T]+\d\d?:[\d:.]+(?: ?[AP]M)?)?"
 )
 # The error values of spreadsheets start with "#", but are not comments.
 SHEET_ERROR = r"#(?:N/A|NV|DIV/0!|NAME\?|[A-Z]+!|#+(?=[,;\t] *[-+\d]))"

@@ -83,7 +83,8 @@ def _convert_quickly(
     # loadtxt would split a number at a no-break space.
     if delimiter is None and not block.isascii():
         raise ValueError("needs care")
-    lines = _respell(block, table.notation.mark, delimiter, columns).split("\n")[:-1]
+    lines = _respell(block, table.notation.mark, delimiter, columns).split("\n")
+    lines.pop()
     kept = list(map(without_comment, lines)) if "#" in block or "%" in block else lines
     first = next(filter(str.strip, kept), "")
     fields = len(split_row(0, first, delimiter).cells if delimiter else first.split())

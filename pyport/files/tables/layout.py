@@ -7,6 +7,7 @@ one counts as data unless it is clearly something else, and then fails where all
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from pyport.files.errors import SignalFileError, quoted
 from pyport.files.names import names_abscissa, names_axis
@@ -107,7 +108,8 @@ def _is_damaged_data(rows: Sequence[Row], index: int, width: int, numeric: list[
     # It is a word and a number: a setting, or a row whose first cell is spoilt.
     if index and _is_header(rows[index - 1], numeric) and rows[index - 1].width == width:
         return True
-    is_set_apart = rows[index + 1].number > row.number + 1
+    gaps = [below.number - above.number for above, below in pairwise(rows[index : index + 3])]
+    is_set_apart = gaps[0] > gaps[-1]
     return row.width == width and not is_set_apart
 
 
@@ -150,7 +152,7 @@ def _find_header(above: list[Row], width: int, numeric: list[int], is_spaced: bo
             return near[1]
     if fitting and fitting[0] is near[0]:
         return near[0]
-    if not is_spaced and len(near) > 1 and near[1] in fitting:
+    if len(near) > 1 and near[1] in fitting:
         return None if any(map(resembles_data, near[1].cells)) else near[1]
     return None
 

@@ -31,7 +31,9 @@ class Notation:
     def parse(self, cell: str) -> float | complex:
         """The value of a cell. A `ValueError` says what is wrong with it."""
         if not cell or is_placeholder(cell):
-            raise ValueError("is a missing or infinite value: fill it in, or cut the table there")
+            raise ValueError(
+                "is a missing or infinite value: fill it in, or delete it if it is no sample"
+            )
         value = float(cell) if isinstance(cell, Stored) else self._parse_text(cell)
         if not cmath.isfinite(value):
             raise ValueError("is too large for double precision")
@@ -66,7 +68,7 @@ class Notation:
     def _problem(self, cell: str) -> str:
         if LOCAL_DATE.fullmatch(cell):
             return (
-                "is a date whose order of day and month is not certain: write dates as "
+                "is a date in a local form, which could be misread: write dates as "
                 "YYYY-MM-DD, or give --step S or --rate R with --values NAME"
             )
         if is_data(cell) and (mark := _decimal_mark(cell)) and mark != self.mark:

@@ -11,6 +11,8 @@ from pyport.files.tables.numbers import find_notation
 from pyport.files.tables.splitting import Delimiter
 
 _MAX_SERIES = 16
+# With more rows than this, the head may not be the whole file.
+_MAX_ROWS = 100
 _SAMPLE_CELLS = 50
 
 
@@ -18,6 +20,8 @@ def read_sideways(
     head: Sequence[Row], unit: str, delimiter: Delimiter, decimal: str | None
 ) -> Contents | None:
     """The rows of a table that is wider than long and has no header; None for any other."""
+    if len(head) >= _MAX_ROWS:
+        return None
     rows = _series_rows([row for row in head if row.width and not row.is_comment])
     if not rows:
         return None
@@ -66,13 +70,13 @@ def _series_rows(rows: list[Row]) -> list[Row]:
         return []
     first = next(index for index, count in enumerate(counts) if count > 1 and 2 * count >= most)
     series = rows[first:]
-    if len(series) > _MAX_SERIES:
+    # One long row below short rows of numbers is a damaged row of an ordinary table.
+    if len(series) > _MAX_SERIES or (first and is_data(rows[first - 1].cells[0])):
         return []
     is_labelled = not any(resembles_data(row.cells[0]) for row in series)
     if is_labelled and any(names_axis(r.cells[0]) or names_abscissa(r.cells[0]) for r in series):
         return series
     above = rows[first - 1] if first else Row(0, [])
     has_header = above.width >= most or (above.width > 1 and names_axis(above.cells[0]))
-    # One long row among short ones is a damaged row of an ordinary table.
     is_wide = min(counts[first:]) > max(len(series), 3) or (len(series) == 1 and most > 2)
     return series if is_wide and not has_header else []

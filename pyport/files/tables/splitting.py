@@ -17,7 +17,7 @@ _STARTS_WITH_NUMBER = re.compile(r"[\s\"(]*[+-]?[.,]?\d")
 _DECLARATION = re.compile(r"\"?sep=(.)\"?[,;\t]*", re.IGNORECASE)
 # White space does not split quoted text, a date from its time, "1 + 2i", or a name from its unit.
 _WORD = re.compile(
-    r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:[^ \t]+|[^ \t]+ [+-] [^ \t]+[ij]\)?(?![^ \t])'
+    r'"[^"]*"|\d{4}[-/]\d\d[-/]\d\d \d\d?:[^ \t]+|[^ \t]+ [+-] [^ \t]+[ij]\)?(?![^ \t])'
     r"|[^\W\d][^ \t]* (?:\([^)]*\)|\[[^\]]*\])|[^ \t]+"
 )
 _SAMPLE_LINES = 100

@@ -8,7 +8,7 @@ import numpy as np
 from pyport.files.model import Array
 
 STAMP = re.compile(
-    r"(?:(?P<date>\d{4}-\d\d-\d\d)(?:[T ](?=\d)|$))?"
+    r"(?:(?P<date>\d{4}(?:-\d\d-|/\d\d/)\d\d)(?:[T ](?=\d)|$))?"
     r"(?:(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,](?P<fraction>\d{1,9}))?)?)"
     r"(?P<zone> ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))?)?(?<=.)",
     re.ASCII,
@@ -31,7 +31,9 @@ class Stamps:
             raise ValueError("is not an ISO time stamp like those above it")
         if _parts(found) != self._parts:
             raise ValueError("differs from the first time stamp in having a date or a time zone")
-        date, clock = found["date"] or "1970-01-01", found["clock"] or "00:00"
+        date, clock = (found["date"] or "1970-01-01").replace("/", "-"), found["clock"] or "00:00"
+        if not found["date"] and clock.count(":") < 2:
+            raise ValueError("may be hours and minutes, or minutes and seconds: write HH:MM:SS")
         if not _YEARS[0] <= date.encode() < _YEARS[1]:
             raise ValueError("is outside the years 1678 to 2261")
         clock = clock if clock[2] == ":" else "0" + clock

@@ -16,7 +16,13 @@ from pyport.files.tables.cells import Row, Stored, StoredTime, is_placeholder
 from pyport.files.tables.columns import Column
 from pyport.files.tables.sideways import read_sideways
 from pyport.files.tables.table import HEAD_ROWS, Block, Table
-from pyport.files.tables.workbook_survey import Survey, check_packing, list_sheets, survey_sheet
+from pyport.files.tables.workbook_survey import (
+    Survey,
+    check_packing,
+    check_shared_text,
+    list_sheets,
+    survey_sheet,
+)
 
 _FORMAT = "workbook"
 _BLOCK_ROWS = 2**13
@@ -36,6 +42,7 @@ def read_workbook(
         check_packing(archive)
         name, survey, notes = _choose_sheet(archive, sheet)
         survey.check_extent(name)
+        check_shared_text(archive, survey.shared_texts)
         stream.seek(0)
         cells = _Sheet(stream, archive, name, survey)
         head = list(islice((row for row in cells.rows() if row.width), HEAD_ROWS))

@@ -5,7 +5,6 @@ fails. It also gives an error, or a formula that was never calculated, as an emp
 """
 
 import posixpath
-import re
 import zipfile
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -27,13 +26,30 @@ def check_packing(archive: zipfile.ZipFile) -> None:
     packed = sum(part.compress_size for part in archive.infolist())
     limit = min(limits.MAX_WORKBOOK_BYTES, max(_SMALL_PART, _MAX_RATIO * packed))
     limits.check_limit(unpacked, limit, "bytes", "its unpacked content")
-    for part in archive.infolist():
-        if part.filename.lower().endswith("sharedstrings.xml"):
+
+
+def check_shared_text(archive: zipfile.ZipFile, uses: int) -> None:
+    """Refuse shared text that would fill the memory once copied into `uses` cells."""
+    length = longest = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal length
+        if tag.endswith("si"):
+            length = 0
+        limits.check_limit(int(attributes.get("uniqueCount", 0)), limits.MAX_SHEET_CELLS, "strings")
+
+    def characters(text: str) -> None:
+        nonlocal length, longest
+        length += len(text)
+        longest = max(longest, length)
+
+    for part in archive.namelist():
+        if part.lower().endswith("sharedstrings.xml"):
+            parser = expat.ParserCreate()
+            parser.StartElementHandler, parser.CharacterDataHandler = start, characters
             with archive.open(part) as stream:
-                declared = re.search(rb"uniqueCount\s*=\s*[\"'](\d+)", stream.read(2**16))
-            limits.check_limit(
-                int(declared[1]) if declared else 0, limits.MAX_SHEET_CELLS, "strings"
-            )
+                parser.ParseFile(stream)
+    limits.check_bytes(longest * uses, "its text")
 
 
 def list_sheets(archive: zipfile.ZipFile) -> dict[str, tuple[str, bool]]:
@@ -57,6 +73,7 @@ class Survey:
 
     filled: int = 0
     numbers: int = 0
+    shared_texts: int = 0
     last_row: int = 0
     last_column: int = 0
     # The columns, by row, of errors and formulas: calamine leaves them empty if they have no value.
@@ -94,6 +111,7 @@ def survey_sheet(archive: zipfile.ZipFile, part: str) -> Survey:
         elif tag in ("v", "is", "f"):
             survey.filled += tag != "f"
             survey.numbers += tag == "v" and kind in ("n", "d")
+            survey.shared_texts += kind == "s"
             survey.last_row = max(survey.last_row, row)
             survey.last_column = max(survey.last_column, column)
             if kind == "e" or (tag == "f" and kind != "str"):
