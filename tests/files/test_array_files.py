@@ -126,7 +126,8 @@ def test_a_mat_file_cannot_declare_a_huge_array_at_any_depth(refusal, value, com
 
 
 def test_a_version_4_file_cannot_declare_a_huge_array(refusal):
-    assert "too large" in refusal(struct.pack("<5i", 0, 10**6, 10**6, 0, 2) + b"x\0" + bytes(16))
+    # Small enough not to overflow the 32-bit arithmetic of older versions of SciPy.
+    assert "too large" in refusal(struct.pack("<5i", 50, 40_000, 40_000, 0, 2) + b"x\0" + bytes(16))
 
 
 def test_a_mat_file_with_an_unknown_data_type_is_refused_before_scipy_reads_it(refusal):

@@ -15,7 +15,6 @@ run.note = "two\n# name: fake\n# type: scalar\n1"; run.cell = {1, {[1 2 3]}, 'a'
 run.many = struct('a', {1, [2 3]}); run.inner.y = [1 4 2] / 7; run.rows = ['abc'; 'def'];
 run.holes = sparse([1 0 2]); run.none = []; run.t = 0:2; after = [9 8 1];
 save -v6 v6.mat; save -v7 v7.mat; save -v4 v4.mat long wave grid;
-blank = sparse(3, 3); save -v7 padded.mat blank after;
 save -binary binary.mat after; save -hdf5 hdf5.mat after; save -ascii -double ascii.txt grid;
 gain = 2; run.handle = @(x) gain * x; run.named = @sin; run.last = [3 1 2];
 save text.mat
@@ -57,7 +56,6 @@ def test_other_formats(folder):
     assert read_signal(folder / "text.mat", values="run.last").values.tolist() == [3, 1, 2]
     for file, name in [("text.mat", "grid"), ("v4.mat", "grid"), ("ascii.txt", None)]:
         assert read_signal(folder / file, values=name).values.tolist() == [2 / 3, 5 / 3, 3]
-    assert read_signal(folder / "padded.mat", step=1).values.tolist() == [9, 8, 1]
     with pytest.raises(SignalFileError, match="save -v7"):
         read_signal(folder / "binary.mat")
     pytest.importorskip("h5py")

@@ -28,8 +28,7 @@ def read_mat(stream: BinaryIO, is_version_4: bool) -> Contents:
             check_declared_sizes(stream)
         stream.seek(0)
         # mat_dtype=True would undo MATLAB's packing of whole numbers, but drops imaginary parts.
-        # The checksums are verified above, and SciPy's own test refuses Octave's padding.
-        for name, value in loadmat(file, verify_compressed_data_integrity=False).items():
+        for name, value in loadmat(file).items():
             if not name.startswith("__"):
                 _add(variables, name, value)
     return variables.contents()

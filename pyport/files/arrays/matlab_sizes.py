@@ -33,21 +33,18 @@ def check_declared_sizes(stream: BinaryIO) -> None:
             position += 8 + length
             if position > size_of(stream):
                 raise ValueError("a variable runs past the end of the file")
-            element = _Element(stream, position, is_compressed=kind == _COMPRESSED)
+            element = _Element(stream, is_compressed=kind == _COMPRESSED)
             if kind == _COMPRESSED:
                 kind, length = struct.unpack(order + "II", element.read(8))
             if kind != _MATRIX:
                 raise ValueError(f"it has an element of type {kind} in place of a variable")
             walker.matrix(element, length, depth=0)
-            if is_thorough:
-                element.finish()
 
 
 class _Element:
     """One variable's bytes, unpacked as they are asked for."""
 
-    def __init__(self, stream: BinaryIO, end: int, is_compressed: bool) -> None:
-        self._end = end
+    def __init__(self, stream: BinaryIO, is_compressed: bool) -> None:
         self._stream = stream
         self._inflater = zlib.decompressobj() if is_compressed else None
         self.position = 0
@@ -58,22 +55,12 @@ class _Element:
             return self._stream.read(size)
         data = b""
         while len(data) < size:
-            packed = self._inflater.unconsumed_tail or self._packed(2**14)
+            packed = self._inflater.unconsumed_tail or self._stream.read(2**14)
             piece = self._inflater.decompress(packed, size - len(data))
             if not piece and (self._inflater.eof or not packed):
                 raise ValueError("a compressed variable ends early")
             data += piece
         return data
-
-    def _packed(self, size: int) -> bytes:
-        return self._stream.read(min(size, self._end - self._stream.tell()))
-
-    def finish(self) -> None:
-        """Unpack any padding that is left, which makes zlib verify its checksum."""
-        if self._inflater:
-            rest = self._inflater.unconsumed_tail + self._packed(_BLOCK)
-            if len(self._inflater.decompress(rest, _BLOCK)) == _BLOCK:
-                raise ValueError("a compressed variable has more data than it declares")
 
     def skip(self, size: int) -> None:
         for start in range(0, size, _BLOCK):
@@ -116,8 +103,8 @@ class _Walker:
                     element.skip(min(part_length + -part_length % 8, end - element.position))
         # SciPy would take whatever comes next for a part that is missing, and can crash on it.
         expected = (4 if kind == _SPARSE else 2) + bool(flags & _IS_COMPLEX)
-        if not is_container and parts < expected:
-            raise ValueError("a variable lacks its data")
+        if not is_container and parts != expected:
+            raise ValueError("a variable lacks its data, or has too much")
         if kind in (_CELL, _STRUCT) and children % max(size, 1):
             raise ValueError("a struct or cell array lacks some of its elements")
 

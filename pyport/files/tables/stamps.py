@@ -49,15 +49,18 @@ class Stamps:
         first = stamps[0].decode("latin-1")
         self.one(first)
         found = STAMP.fullmatch(first)
-        if not found or not found["date"]:
-            raise ValueError("clock times are read one by one")
+        assert found  # or the line above would have raised
         letters = stamps.view(np.uint8).reshape(stamps.size, -1)
         length = found.start("zone") if found["zone"] else len(first)
         may_differ = np.zeros(letters.shape[1], bool)
-        may_differ[2:length] = [letter.isdigit() for letter in first[2:length]]
+        may_differ[:length] = [letter.isdigit() for letter in first[:length]]
         if not np.where(may_differ, letters - ord("0") < 10, letters == letters[0]).all():
             raise ValueError("the stamps differ in form")
         local = stamps.astype(f"S{length}")
+        if not found["date"]:
+            local = np.strings.add(b"1970-01-01T", local)
+        elif "/" in first:
+            local = np.strings.replace(local, b"/", b"-")
         if ((local < _YEARS[0]) | (local >= _YEARS[1])).any():
             raise ValueError("a year is out of range")
         # NumPy's cast from bytes can crash on a date that does not exist; from objects it raises.
