@@ -1,19 +1,26 @@
 """The analytic Fourier transform by FFT, after J. Axelrod (arXiv:1508.01282).
 
-FT, IFT                       the paper's MATLAB functions as printed, defects included
-ListingWarning, ListingError  what they emit and raise where the printed code goes wrong
+fourier_transform, inverse_fourier_transform   the transform, right on every grid
+Plan, Grid, Spectrum                           a reusable transform, an exact axis, a result
+FT, IFT                                        the paper's MATLAB as printed, defects included
+ListingWarning, ListingError                   what those two say where the printed code is wrong
+
+`pyport.verify` checks ports against m-files, and `pyport.xarray` transforms labelled arrays.
 """
 
 from typing import TYPE_CHECKING
 
 from pyport._lazy import lazy_names
-from pyport._version import __version__
+from pyport._version import __version__ as __version__
 
-__all__ = ["FT", "IFT", "ListingError", "ListingWarning", "__version__"]
+_FAITHFUL = ["FT", "IFT", "ListingError", "ListingWarning"]
+_IDIOMATIC = ["Grid", "Plan", "Spectrum", "fourier_transform", "inverse_fourier_transform"]
 
 if TYPE_CHECKING:
-    from pyport.faithful import FT, IFT, ListingError, ListingWarning
+    from pyport.faithful import *  # noqa: F403
+    from pyport.transform import *  # noqa: F403
 else:
+    __all__ = [*_FAITHFUL, *_IDIOMATIC]
     __getattr__, __dir__ = lazy_names(
-        globals(), {"pyport.faithful": ["FT", "IFT", "ListingError", "ListingWarning"]}
+        globals(), {"pyport.faithful": _FAITHFUL, "pyport.transform": _IDIOMATIC}
     )

@@ -6,6 +6,6 @@ ListingError     the printed code raises an error for this input
 """
 
 from pyport.faithful.listings import FT, IFT
-from pyport.faithful.messages import DEFECTS, ListingError, ListingWarning
+from pyport.faithful.messages import ListingError, ListingWarning
 
-__all__ = ["DEFECTS", "FT", "IFT", "ListingError", "ListingWarning"]
+__all__ = ["FT", "IFT", "ListingError", "ListingWarning"]

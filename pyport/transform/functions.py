@@ -1,0 +1,166 @@
+"""One transform in one call."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pyport.transform.convention import ConventionLike
+from pyport.transform.grid import Array
+from pyport.transform.plan import At, Axes, Plan, Start
+
+
+class Spectrum:
+    """The result of a transform in either direction. It unpacks as ``coordinates, values``.
+
+    Attributes
+    ----------
+    coordinates : ndarray, or a tuple of them for several axes
+    values : ndarray
+    """
+
+    __slots__ = ("_plan", "_undone", "coordinates", "values")
+
+    def __init__(self, plan: Plan, values: Array, undone: bool = False) -> None:
+        self.coordinates = plan.input_coordinates if undone else plan.coordinates
+        self.values, self._plan, self._undone = values, plan, undone
+
+    def inverse(self, values: ArrayLike | None = None) -> "Spectrum":
+        """Go back, exactly, onto the grid that this came from, and in that grid's order.
+
+        `values`, such as a filtered copy, stands in for this result's own. Where there is no exact
+        inverse, a `ValueError` gives the reason.
+        """
+        undo = self._plan if self._undone else self._plan.inverse
+        return Spectrum(
+            self._plan, undo(self.values if values is None else values), not self._undone
+        )
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.coordinates, self.values))
+
+    def __len__(self) -> int:
+        return 2
+
+    def __getitem__(self, index: int) -> Any:
+        return (self.coordinates, self.values)[index]
+
+    def __repr__(self) -> str:
+        return f"Spectrum(coordinates={self.coordinates!r}, values={self.values!r})"
+
+
+def fourier_transform(
+    t: Axes,
+    f: ArrayLike,
+    convention: ConventionLike = (0, -1),
+    *,
+    start: Start = None,
+    at: At = None,
+    axis: int | Sequence[int] = -1,
+    method: str | Sequence[str] = "riemann",
+    order: int = 8,
+    onesided: bool = False,
+    spacing_tol: float = 1e-3,
+    workers: int | None = None,
+) -> Spectrum:
+    """Approximate the Fourier integral of the samples `f` by equation (4) of arXiv:1508.01282::
+
+        F(w) = sqrt(|b| / (2π)^(1-a)) · |τ| · Σ f(t) exp(i b w t)
+
+    Parameters
+    ----------
+    t : array_like or Grid
+        N evenly spaced points, τ apart, in either order. Dates and durations count in seconds,
+        dates from the earliest. For several axes, a tuple with an entry for each.
+    f : array_like
+        The samples. Single precision stays single, and NaN propagates.
+    convention : (a, b) or str
+        "unitary" is (0, -1), "angular" (1, -1), "hertz" (0, -2π) and "mathematica" (0, 1).
+    start : float, optional
+        The first of the N frequencies, which ascend in steps of ``2π / (|b| N τ)``. Any real
+        number. By default ``-(N//2)`` steps.
+    at : Grid or array_like, optional
+        The frequencies themselves, in place of `start`.
+    axis : int or tuple of int
+        The axis or axes of `f` to transform. With a tuple, `at` is a tuple too, and `start` and
+        `method` may be.
+    method : {"riemann", "trapezoid", "simpson", "corrected"}
+        The quadrature rule: see docs/methods.md. With `at`, "trapezoid" takes an uneven `t`.
+    order : int
+        For "corrected": the number of samples fitted at each end, from 1 to 16.
+    onesided : bool
+        For real `f`: give only the ``N//2 + 1`` frequencies from zero up, with values undoubled.
+        Of several axes, the last is halved.
+    spacing_tol : float
+        How far a point of `t` may lie from the even grid, in steps, beyond its dtype's rounding.
+    workers : int, optional
+        The number of threads, as in `scipy.fft`.
+
+    Returns
+    -------
+    Spectrum
+        It unpacks as ``w, F``, and its ``inverse()`` goes back to ``t, f``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> t = np.linspace(-7, 12, 256)
+    >>> w, F = fourier_transform(t, np.exp(-t**2 / 2))
+    >>> bool(np.allclose(F, np.exp(-w**2 / 2)))
+    True
+    """
+    plan = Plan(
+        t,
+        convention,
+        start=start,
+        at=at,
+        axis=axis,
+        method=method,
+        order=order,
+        onesided=onesided,
+        spacing_tol=spacing_tol,
+        workers=workers,
+    )
+    return Spectrum(plan, plan(f))
+
+
+def inverse_fourier_transform(
+    w: Axes,
+    F: ArrayLike,
+    convention: ConventionLike = (0, -1),
+    *,
+    start: Start = None,
+    at: At = None,
+    axis: int | Sequence[int] = -1,
+    method: str | Sequence[str] = "riemann",
+    order: int = 8,
+    onesided: bool = False,
+    spacing_tol: float = 1e-3,
+    workers: int | None = None,
+    size: int | None = None,
+) -> Spectrum:
+    """Approximate the inverse Fourier integral by equation (7) of arXiv:1508.01282::
+
+        f(t) = sqrt(|b| / (2π)^(1+a)) · |W| · Σ F(w) exp(-i b w t)
+
+    The arguments are those of `fourier_transform`, with the axes' roles swapped. A spectrum does
+    not say where its signal began, so pass that time as `start` to get the signal back.
+
+    With `onesided`, `w` runs from zero up and the result is real. `size` is then its length: by
+    default ``2·(len(w) - 1)`` as in `irfft`, so give it if the signal's length was odd.
+    """
+    plan = Plan(
+        w,
+        convention,
+        inverse=True,
+        size=size,
+        onesided=onesided,
+        start=start,
+        at=at,
+        method=method,
+        order=order,
+        axis=axis,
+        workers=workers,
+        spacing_tol=spacing_tol,
+    )
+    return Spectrum(plan, plan(F))

@@ -1,0 +1,101 @@
+"""Even grids: `Grid` as users give one, and `Lattice`, the exact form that phases are made from."""
+
+import math
+import operator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def real_number(name: str, value: Any) -> float:
+    """`value` as a finite float. A 1×1 array, as `loadmat` returns, counts as a number."""
+    if not isinstance(value, float):
+        array = np.asarray(value)
+        if array.size != 1 or array.dtype.kind not in "iuf":
+            raise TypeError(f"{name} must be a real number, not {value!r}")
+        value = array.item()
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value}")
+    return float(value)
+
+
+def whole_number(name: str, value: Any) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The `size` points ``start + k·step``, taken as exact, with no array to round or to check.
+
+    `step` may be negative. ``np.asarray(grid)`` gives the points.
+    """
+
+    start: float
+    step: float
+    size: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "start", real_number("A Grid's start", self.start))
+        object.__setattr__(self, "step", real_number("A Grid's step", self.step))
+        object.__setattr__(self, "size", whole_number("A Grid's size", self.size))
+        if self.step == 0 or self.size < 1:
+            raise ValueError(f"A Grid needs a non-zero step and a positive size, not {self}")
+
+    def __len__(self) -> int:
+        return self.size
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        return Lattice.of(self).points().astype(dtype or np.float64, copy=False)
+
+
+@dataclass(slots=True)
+class Lattice:
+    """The `size` points ``(origin + k·stride) / denominator``, in integers and so exact.
+
+    Plain integers, because `fractions.Fraction` would take longer than a short FFT.
+    """
+
+    origin: int
+    stride: int
+    denominator: int
+    size: int
+    centred: bool = False
+
+    @classmethod
+    def of(cls, grid: Grid) -> "Lattice":
+        start, start_unit = grid.start.as_integer_ratio()
+        step, step_unit = grid.step.as_integer_ratio()
+        return cls(start * step_unit, step * start_unit, start_unit * step_unit, grid.size)
+
+    @classmethod
+    def between(cls, first: float, last: float, size: int) -> "Lattice":
+        low, low_unit = first.as_integer_ratio()
+        high, high_unit = last.as_integer_ratio()
+        low *= high_unit
+        return cls(low * (size - 1), high * low_unit - low, low_unit * high_unit * (size - 1), size)
+
+    @property
+    def step(self) -> float:
+        return self.stride / self.denominator
+
+    def numerator(self, index: int) -> int:
+        return self.origin + index * self.stride
+
+    def reversed(self) -> "Lattice":
+        return Lattice(self.numerator(self.size - 1), -self.stride, self.denominator, self.size)
+
+    def points(self) -> Array:
+        # A centred axis is counted from its zero, so that it is symmetric to the last bit.
+        first = -(self.size // 2) if self.centred else 0
+        points = np.arange(first, first + self.size, dtype=np.float64)
+        points *= self.stride / self.denominator
+        if self.origin and not self.centred:
+            points += self.origin / self.denominator
+        return points

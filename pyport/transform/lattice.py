@@ -1,0 +1,118 @@
+"""The sum on its natural output grid, by one FFT: the paper's method, for any two offsets.
+
+With samples at x_j = x_0 + j·dx, outputs at y_k = y_0 + k·dy, and the kernel's rate r in turns,
+
+    r·x_j·y_k = r·x_0·y_k + j·(r·dx·y_0) + j·k·(r·dx·dy).
+
+The natural step makes the last bracket ±1/N, which is the DFT. The other two terms are ramps,
+after and before it. Every sum here runs along the last axis.
+"""
+
+import numpy as np
+import scipy.fft
+
+from pyport.transform.convention import Kernel
+from pyport.transform.grid import Array, Lattice
+from pyport.transform.phase import Ramp, phasor
+
+_SHORT = 8192
+_INDICES = np.arange(2 * _SHORT)
+
+
+def conjugate(source: Lattice, kernel: Kernel, start: float | None, period: int) -> Lattice:
+    """`period` points at the natural step, 2π/(|b|·period·dx), from `start` or centred on zero."""
+    stride = kernel.unit * source.denominator
+    denominator = abs(kernel.turns) * source.stride * period
+    if start is None:
+        return Lattice(-(period // 2) * stride, stride, denominator, period, True)
+    origin, unit = start.as_integer_ratio()
+    return Lattice(origin * denominator, stride * unit, denominator * unit, period)
+
+
+def is_conjugate(source: Lattice, target: Lattice, kernel: Kernel) -> bool:
+    product = abs(kernel.turns) * source.stride * target.stride * source.size
+    unit = kernel.unit * source.denominator * target.denominator
+    return target.size == source.size and product == unit
+
+
+def ramp_before(source: Lattice, target: Lattice, kernel: Kernel) -> Ramp:
+    """``exp(2πi · r·dx·y_0 · j)``."""
+    unit = kernel.unit * source.denominator * target.denominator
+    return Ramp(1, kernel.turns * source.stride * target.origin, unit, source.size)
+
+
+def ramp_after(source: Lattice, target: Lattice, kernel: Kernel) -> Ramp:
+    """``factor · dx · exp(2πi · r·x_0·y_k)``."""
+    unit = kernel.unit * source.denominator * target.denominator
+    rate = kernel.turns * source.origin
+    first = kernel.factor * source.step * phasor(rate * target.origin, unit)
+    return Ramp(first, rate * target.stride, unit, target.size)
+
+
+class LatticeSum:
+    """All N outputs."""
+
+    __slots__ = ("_after", "_before", "_grids", "_order", "_positive", "_rotation")
+
+    def __init__(self, source: Lattice, target: Lattice, kernel: Kernel) -> None:
+        self._grids = source, target, kernel
+        self._positive = kernel.turns > 0
+        self._after = ramp_after(source, target, kernel)
+        self._before: Ramp | None = None
+        # An output that starts a whole number of steps from zero is a rotation of the DFT.
+        steps, rest = divmod(target.origin, target.stride)
+        self._rotation = None if rest else steps % target.size
+        self._order = None
+        if self._rotation is not None and target.size <= _SHORT:
+            self._order = _INDICES[self._rotation : self._rotation + target.size]
+
+    def __call__(self, values: Array, workers: int | None) -> Array:
+        if self._order is not None:
+            sums = self._dft(values, False, workers).take(self._order, -1, None, "wrap")
+        elif self._rotation is not None and values.dtype.kind == "f":  # keeps the real FFT
+            sums = np.roll(self._dft(values, False, workers), -self._rotation, -1)
+        else:  # for long complex input, the ramp beats a rotation: the FFT can then work in place
+            self._before = self._before or ramp_before(*self._grids)
+            sums = self._dft(self._before(values), True, workers)
+        return self._after(sums, sums)
+
+    def _dft(self, values: Array, overwrite: bool, workers: int | None) -> Array:
+        if self._positive:
+            return scipy.fft.ifft(values, None, -1, "forward", overwrite, workers)
+        return scipy.fft.fft(values, None, -1, None, overwrite, workers)
+
+
+class HalfSum:
+    """The outputs from zero up, for real input."""
+
+    def __init__(self, source: Lattice, target: Lattice, kernel: Kernel) -> None:
+        self._positive = kernel.turns > 0
+        self._after = ramp_after(source, target, kernel)
+
+    def __call__(self, values: Array, workers: int | None) -> Array:
+        if values.dtype.kind == "c":
+            raise ValueError("onesided=True needs real values, and these are complex")
+        sums: Array = scipy.fft.rfft(values, workers=workers)
+        if self._positive:
+            np.conjugate(sums, sums)
+        return self._after(sums, sums)
+
+
+class MirroredSum:
+    """Real outputs, for input from zero up that stands for its conjugate below zero too."""
+
+    def __init__(self, source: Lattice, target: Lattice, kernel: Kernel) -> None:
+        self._positive = kernel.turns > 0
+        self._size = target.size
+        self._before = ramp_before(source, target, kernel)
+        self._scale = kernel.factor * source.step
+
+    def __call__(self, values: Array, workers: int | None) -> Array:
+        terms = self._before(values)
+        if not self._positive:
+            np.conjugate(terms, terms)
+        sums: Array = scipy.fft.irfft(
+            terms, self._size, norm="forward", overwrite_x=True, workers=workers
+        )
+        sums *= self._scale
+        return sums

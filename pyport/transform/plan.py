@@ -1,0 +1,163 @@
+"""`Plan`: the one code path behind both directions, for one call or for many."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+from numpy.typing import ArrayLike
+
+from pyport.transform.axis import AxisLike
+from pyport.transform.convention import ConventionLike, kernel_of
+from pyport.transform.grid import Array, whole_number
+from pyport.transform.stage import Stage
+
+Axes: TypeAlias = AxisLike | Sequence[AxisLike]
+Start: TypeAlias = float | np.floating[Any] | Sequence[float | None] | None
+At: TypeAlias = AxisLike | Sequence[AxisLike | None] | None
+
+_DOUBLE, _COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
+
+
+class Plan:
+    """A transform on a fixed grid, with the axis checked and the phases made once.
+
+    The keywords are those of `fourier_transform`. With ``inverse=True`` it is the plan of
+    `inverse_fourier_transform`, and `t` holds the frequencies. A plan can be pickled, and shared
+    between threads.
+
+    Examples
+    --------
+    >>> plan = Plan([0.0, 0.5, 1.0, 1.5], convention="hertz")
+    >>> plan.coordinates
+    array([-1. , -0.5,  0. ,  0.5])
+    >>> plan.inverse(plan([1, 2, 3, 4])).real.round(12)
+    array([1., 2., 3., 4.])
+    """
+
+    __slots__ = ("_axes", "_is_inverse", "_several", "_stages", "_workers")
+
+    def __init__(
+        self,
+        t: Axes,
+        convention: ConventionLike = (0, -1),
+        *,
+        start: Start = None,
+        at: At = None,
+        axis: int | Sequence[int] = -1,
+        method: str | Sequence[str] = "riemann",
+        order: int = 8,
+        onesided: bool = False,
+        spacing_tol: float = 1e-3,
+        workers: int | None = None,
+        inverse: bool = False,
+        size: int | None = None,
+    ) -> None:
+        kernel = kernel_of(convention, inverse)
+        if not spacing_tol >= 0:
+            raise ValueError(f"spacing_tol must be zero or more, not {spacing_tol}")
+        half = ("input" if inverse else "output") if onesided else None
+        if size is not None and half != "input":
+            raise ValueError("size= is only for an inverse transform with onesided=True")
+        self._workers, self._is_inverse = workers, inverse
+        self._several = False
+        self._axes: list[int]
+        self._stages: list[Stage]
+        if not isinstance(axis, (tuple, list)):
+            arguments: Any = t, kernel, start, at, method, order, half, size, spacing_tol
+            self._axes, self._stages = [whole_number("axis", axis)], [Stage(*arguments)]
+            return
+        self._axes = [whole_number("Each axis", index) for index in axis]
+        self._several, count = True, len(axis)
+        halves = [None] * (count - 1) + [half]  # the last axis is halved, as in rfftn
+        self._stages = [
+            Stage(points, kernel, first, targets, rule, order, side, size, spacing_tol)
+            for points, first, targets, rule, side in zip(
+                _one_each("The coordinates", t, count, shared=False),
+                _one_each("start", start, count, shared=True),
+                _one_each("at", at, count, shared=at is None),
+                _one_each("method", method, count, shared=True),
+                halves,
+                strict=True,
+            )
+        ]
+
+    @property
+    def coordinates(self) -> Any:
+        """The output axis as a new array, or a tuple of them for several axes."""
+        if self._several:
+            return tuple(stage.output_points() for stage in self._stages)
+        return self._stages[0].output_points()
+
+    @property
+    def input_coordinates(self) -> Any:
+        """The input axis as the plan takes it: on its even grid, and in seconds if it had times."""
+        points = tuple(stage.input_points() for stage in self._stages)
+        return points if self._several else points[0]
+
+    def __call__(self, values: ArrayLike) -> Array:
+        """Transform `values`."""
+        array, stage = _as_values(values), self._stages[0]
+        if array.shape == (stage.source.size,) and self._axes == [-1]:
+            return stage.forward(array, self._workers)
+        return self._run(array, backward=False)
+
+    def inverse(self, values: ArrayLike) -> Array:
+        """Undo the plan: ``plan.inverse(plan(f))`` is `f`, or a `ValueError` that says why not."""
+        return self._run(_as_values(values), backward=True)
+
+    def _run(self, values: Array, backward: bool) -> Array:
+        sizes = [(stage.target if backward else stage.source).size for stage in self._stages]
+        steps = list(zip(self._stages, self._locate(values, sizes), strict=True))
+        # A halved axis is the last one, and must meet the real values: first in, or last out.
+        for stage, axis in steps[:: 1 if backward != self._is_inverse else -1]:
+            apply = stage.backward if backward else stage.forward
+            values = apply(values.swapaxes(axis, -1), self._workers).swapaxes(axis, -1)
+        return values
+
+    def _locate(self, values: Array, sizes: list[int]) -> tuple[int, ...]:
+        """The axes of `values` to transform, once their lengths are checked."""
+        if self._axes == [-1] and values.shape == (sizes[0], 1):  # a column, as from loadmat
+            return (0,)
+        axes: tuple[int, ...] = normalize_axis_tuple(self._axes, values.ndim, "axis")
+        for axis, size in zip(axes, sizes, strict=True):
+            if values.shape[axis] != size:
+                fits = (
+                    f": did you mean axis={values.shape.index(size)}?"
+                    if size in values.shape
+                    else ""
+                )
+                raise ValueError(
+                    f"The lengths differ: the axis has {size} points, and the values, of shape "
+                    f"{values.shape}, have {values.shape[axis]} along axis {axis}{fits}"
+                )
+        return axes
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{each.source.size} to {each.target.size}" for each in self._stages)
+        return f"<Plan: {'inverse' if self._is_inverse else 'forward'}, {sizes} points>"
+
+
+def _one_each(name: str, value: Any, count: int, shared: bool) -> Sequence[Any]:
+    """An entry for each axis. If it may be `shared`, one value serves all."""
+    is_sequence = isinstance(value, tuple | list)
+    if shared and not is_sequence:
+        return [value] * count
+    if not is_sequence or len(value) != count or not count:
+        raise ValueError(f"{name} must be a tuple with one entry for each of the {count} axes")
+    return list(value)
+
+
+def _as_values(values: ArrayLike) -> Array:
+    """`values` as native single or double numbers. It may be the caller's own array."""
+    if type(values) is np.ndarray and (values.dtype is _COMPLEX or values.dtype is _DOUBLE):
+        return values
+    if np.ma.is_masked(values):
+        raise ValueError("Some values are masked: fill them first, as with f.filled(0)")
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"The values must be numbers, with none missing, not {array.dtype}")
+    single = array.dtype.char in "efF"
+    if array.dtype.kind == "c":
+        return array.astype(np.complex64 if single else np.complex128, copy=False)
+    return array.astype(np.float32 if single else np.float64, copy=False)
