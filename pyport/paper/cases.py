@@ -53,7 +53,7 @@ def selected_bins(size: int, count: int = 48) -> Array:
 def _noise(key: str, count: int) -> Array:
     """Uniform numbers in [-1, 1)."""
     data = hashlib.shake_256(f"{SEED} {key}".encode()).digest(4 * count)
-    return np.frombuffer(data, "<i4") / 2.0**31
+    return np.asarray(np.frombuffer(data, "<i4") / 2.0**31)
 
 
 class _Builder:

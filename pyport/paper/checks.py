@@ -10,8 +10,9 @@ import numpy as np
 
 from pyport.faithful import FT, IFT, ListingError, ListingWarning
 from pyport.paper.cases import LIBRARY_DEPENDENT, Case, selected_bins
-from pyport.paper.exact import exact_sum, weight
+from pyport.paper.exact import exact_grid_sum, exact_sum, weight
 from pyport.paper.references import signed, thinned
+from pyport.transform import fourier_transform, inverse_fourier_transform
 from pyport.verify.difference import Tolerance, errors, peak
 from pyport.verify.job import Outcome
 from pyport.verify.judge import judge
@@ -21,7 +22,7 @@ Port = Mapping[str, Callable[..., tuple[Array, Array]]]
 PORT: Port = {"FT": FT, "IFT": IFT}
 # How far the port's values may be from the reference's, as a fraction of the peak.
 AGREEMENT = {"double": 1e-14, "single": 1e-6}
-_SUM_BUDGET = 2**21  # the terms of the direct sum that one long case may use
+_SUM_BUDGET = 2**19  # the terms of the direct sum that one long case may use
 
 
 @dataclass(frozen=True)
@@ -78,29 +79,39 @@ def _without_infinities(outcome: Outcome) -> Outcome:
     return Outcome((axis, np.where(np.isfinite(values), values, np.nan), signature))
 
 
-def departure(case: Case, at: Array, found: Array, floor: float) -> tuple[float, float]:
+def departure(case: Case, at: Array, found: Array) -> tuple[float, float]:
     """How far `found` is from the exact sum at `at`, and how far rounding explains, in peaks.
 
     Coordinates are rounded to one part in 2^53, so a phase of Φ radians is uncertain by about
-    that part of Φ, whoever computes it. `floor` is allowed besides.
+    that part of Φ, whoever computes it.
     """
     axis, values, start, a, b = case.arguments
-    inverse = case.function == "IFT"
     with np.errstate(all="ignore"):
-        exact = exact_sum(axis, values, at, float(a), float(b), inverse)
+        exact = exact_sum(axis, values, at, float(a), float(b), case.function == "IFT")
     if not np.isfinite(exact).any():
-        return (math.inf if np.isfinite(found).any() else 0), 0
-    # A few bins may miss the peak, which by Parseval's theorem is no lower than this.
-    lowest_peak = weight(axis, float(a), float(b), inverse) * np.linalg.norm(np.ravel(values) * 1.0)
-    height = max(peak(exact), float(lowest_peak)) or 1
+        return _distance(case, exact, found), 0
     points = np.ravel(axis).astype(float)
     period = math.tau * (points.size - 1) / np.ptp(points)
     phase = (abs(float(b)) * np.abs(at).max() + period) * np.abs(points).max()
     single_phases = _precision(axis, start, b) == "single"
     # Capped, or phases that are all rounding would excuse any result.
     rounding = min(4 * 2.0**-23 * phase, 1e-2) if single_phases else min(4 * 2.0**-52 * phase, 1e-5)
-    floor = max(floor, 2e-6 if _precision(found) == "single" else 0)
-    return float(errors(exact, found).max() / height), float(floor + rounding)
+    return _distance(case, exact, found), float(_floor(found, 1e-13) + rounding)
+
+
+def _floor(found: Array, in_double: float) -> float:
+    return 2e-6 if _precision(found) == "single" else in_double
+
+
+def _distance(case: Case, exact: Array, found: Array) -> float:
+    """The largest error as a fraction of the peak. Where no sum is finite, no value may be."""
+    if not np.isfinite(exact).any():
+        return math.inf if np.isfinite(found).any() else 0
+    axis, values, _, a, b = case.arguments
+    # A few bins may miss the peak, which by Parseval's theorem is no lower than this.
+    factor = weight(axis, float(a), float(b), case.function == "IFT")
+    lowest_peak = factor * math.sqrt(np.sum(np.abs(np.ravel(values) * 1.0) ** 2))
+    return float(errors(exact, found).max() / (max(peak(exact), lowest_peak) or 1))
 
 
 def summed_bins(size: int) -> Array:
@@ -119,9 +130,50 @@ def reference_against_equation(
     stored = selected_bins(size) if thin else np.arange(size)
     if np.size(case.arguments[1]) == size and at.size == stored.size:
         bins = np.searchsorted(stored, summed_bins(size))
-        error, allowed = departure(case, at[bins], found[bins], floor=1e-13)
+        error, allowed = departure(case, at[bins], found[bins])
         if error <= allowed and not np.isnan(case.arguments[0]).any():
             return {"status": "equal", "error": error}
     else:
         error = math.inf  # there is no such sum, yet the code gave values
     return {"status": "defect" if run.defects else "unexplained", "error": error}
+
+
+def idiomatic_against_equation(case: Case) -> dict[str, Any]:
+    """Verdict 3: does the idiomatic API give the equation's values, or refuse for good cause?"""
+    axis, values, start, a, b = case.arguments
+    inverse = case.function == "IFT"
+    transform = inverse_fourier_transform if inverse else fourier_transform
+    if np.ndim(values) > 2 or min(np.shape(values)) == 1:
+        values = np.ravel(values)
+    try:
+        with np.errstate(invalid="ignore"):
+            at, found = transform(axis, values, (a, b), start=start)
+    except ValueError as refusal:
+        return {"status": "wrong" if _is_sound(case) else "refused", "problem": str(refusal)}
+    if found.shape != at.shape:
+        return {"status": "batch"}  # a matrix, which has no single sum to be compared with
+    if not _is_sound(case):
+        return {"status": "wrong", "problem": "it gave values for input that has no meaning"}
+    bins = summed_bins(at.size)
+    step = math.tau * (at.size - 1) / (abs(float(b)) * at.size * np.ptp(np.ravel(axis) * 1.0))
+    on_grid = np.allclose(at[bins], float(start) + step * bins, rtol=0, atol=1e-6 * step * at.size)
+    with np.errstate(all="ignore"):
+        exact = exact_grid_sum(axis, values, float(start), bins, float(a), float(b), inverse)
+    error = _distance(case, exact, found[bins])
+    is_equal = on_grid and error <= _floor(found, AGREEMENT["double"])
+    return {
+        "status": "equal" if is_equal else "wrong",
+        "precision": _precision(found),
+        "error": error,
+    }
+
+
+def _is_sound(case: Case) -> bool:
+    """Whether the equation has a meaning for this input."""
+    axis, values, *scalars = case.arguments
+    points = np.ravel(axis).astype(float)
+    vectors = max(np.shape(axis)) == max(np.shape(values)) == np.size(values) == points.size > 1
+    if not (vectors and np.isfinite([*points, *scalars]).all() and scalars[-1] != 0):
+        return False
+    gaps = np.diff(points)
+    return bool(np.ptp(gaps) < 1e-3 * abs(gaps[0]))

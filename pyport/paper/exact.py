@@ -5,6 +5,8 @@ exponential, so the error does not grow with the phase. The tests hold it to mpm
 """
 
 import math
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -46,14 +48,47 @@ def exact_sum(
     high, low = _two_product(rate, _INVERSE_TAU[0])
     turns = (rate / math.tau, 0) if abs(b) == math.tau else (high, low + rate * _INVERSE_TAU[1])
     high, low = _two_product(turns[0], targets)
-    low += turns[1] * targets
+    return weight(points, a, b, inverse) * _add_up(high, low + turns[1] * targets, points, samples)
 
-    width = max(64, _BLOCK // max(targets.size, 1))
+
+def exact_grid_sum(
+    axis: ArrayLike,
+    values: ArrayLike,
+    start: float,
+    bins: Iterable[int],
+    a: float,
+    b: float,
+    inverse: bool = False,
+) -> NDArray[np.complex128]:
+    """The same sum with no coordinate rounded, as the equations mean it.
+
+    The samples lie on the even grid through the ends of `axis`, and the outputs `bins` natural
+    steps above `start`.
+    """
+    points, samples = np.asarray(axis, np.float64).ravel(), np.ravel(values)
+    rate = Fraction(-b if inverse else b)
+    rate *= 1 / Fraction(math.tau) if abs(b) == math.tau else sum(map(Fraction, _INVERSE_TAU))
+    spacing = (Fraction(points[-1]) - Fraction(points[0])) / (points.size - 1)
+    origin = Fraction(points[0]) / spacing
+    at_start, per_bin = rate * spacing * Fraction(start), Fraction(1, points.size)
+    per_bin *= 1 if rate * spacing > 0 else -1
+    per_sample = [at_start + per_bin * int(index) for index in bins]
+    at_origin = np.array([float(turns * origin - round(turns * origin)) for turns in per_sample])
+    high = np.array([[float(turns)] for turns in per_sample])
+    low = np.array([[float(turns - Fraction(float(turns)))] for turns in per_sample])
+    sums = _add_up(high, low, np.arange(float(points.size)), samples)
+    return np.asarray(weight(points, a, b, inverse) * np.exp(2j * np.pi * at_origin) * sums)
+
+
+def _add_up(
+    high: Floats, low: Floats, points: Floats, samples: NDArray[Any]
+) -> NDArray[np.complex128]:
+    """``Σ samples · exp(2πi · (high + low) · points)``, for each row of the two columns."""
+    width = max(64, _BLOCK // max(high.size, 1))
     partial_sums = []
     for first in range(0, points.size, width):
         block = slice(first, first + width)
         phase, error = _two_product(high, points[block])
         phase = phase - np.rint(phase) + (error + low * points[block])
         partial_sums.append((np.exp(2j * np.pi * phase) * samples[block]).sum(axis=1))
-    total: NDArray[np.complex128] = np.stack(partial_sums, axis=1).sum(axis=1)
-    return weight(points, a, b, inverse) * total
+    return np.asarray(np.stack(partial_sums, axis=1).sum(axis=1))

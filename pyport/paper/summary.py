@@ -4,7 +4,7 @@ import textwrap
 from collections import Counter
 from typing import Any
 
-from pyport.faithful import DEFECTS
+from pyport.faithful.messages import DEFECTS
 from pyport.paper.cases import LIBRARY_DEPENDENT
 
 Row = dict[str, Any]
@@ -51,6 +51,13 @@ def _verdict_lines(rows: list[Row]) -> list[str]:
         for row in rows
         if row["equation"]["status"] == "unexplained"
     ]
+    wrong = [
+        (row, row["idiomatic"].get("problem") or f"off by {row['idiomatic']['error']:.1e}")
+        for row in rows
+        if row["idiomatic"]["status"] == "wrong"
+    ]
+    own = Counter(row["idiomatic"]["status"] for row in rows)
+    worst = _worst([row["idiomatic"] for row in rows], "double")
     departures = [row for row in rows if row["equation"]["status"] == "defect"]
     found = Counter(defect for row in departures for defect in row["defects"])
     counts = ", ".join(f"{name}\0{found[name]}" for name in DEFECTS if found[name])
@@ -64,6 +71,13 @@ def _verdict_lines(rows: list[Row]) -> list[str]:
         ),
         *(["   through these known defects (docs/defects.md):"] if departures else []),
         *("   " + line.replace("\0", " ") for line in wrapped),
+        *_answer(
+            "3. Does the idiomatic API equal them?",
+            wrong,
+            f"YES, in {own['equal']} cases, to {worst}.\n"
+            f"   It refuses {own['refused']} unfit inputs, "
+            f"and takes {own['batch']} matrices as batches.",
+        ),
     ]
 
 

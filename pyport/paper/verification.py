@@ -17,6 +17,8 @@ from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
 FORMAT = "pyport-verification"
 VERSION = 1
 
+PythonSide = list[tuple[checks.PortRun, dict[str, Any]]]
+
 
 def python_fingerprints() -> dict[str, str]:
     """A SHA-256 of the Python sources of each part that is judged or that judges."""
@@ -49,16 +51,23 @@ def verify(
     references = [] if original else [shipped_reference(cases)]
     progress(f"Running {len(cases)} cases")
     with ThreadPoolExecutor(1) as pool:  # Python's side is worked out while Octave works
-        pending = pool.submit(lambda: [checks.run_port(case) for case in cases])
+        pending = pool.submit(run_python_side, cases)
         if not obstacle:
             references.append(live_reference(original or matlab_ref(), cases, session, timeout))
-        runs = pending.result()
+        python_side = pending.result()
     progress("Comparing, and summing the equations directly")
-    return build_report(cases, runs, references) | {"not_live": obstacle}
+    return build_report(cases, python_side, references) | {"not_live": obstacle}
+
+
+def run_python_side(cases: Sequence[Case], port: checks.Port = checks.PORT) -> PythonSide:
+    """All that needs no reference: the port's run, and the verdict on the idiomatic API."""
+    return [
+        (checks.run_port(case, port), checks.idiomatic_against_equation(case)) for case in cases
+    ]
 
 
 def build_report(
-    cases: Sequence[Case], runs: Sequence[checks.PortRun], references: Sequence[Reference]
+    cases: Sequence[Case], python_side: PythonSide, references: Sequence[Reference]
 ) -> dict[str, Any]:
     """Hold the port to each reference, and the first reference to the equations."""
     first = references[0]
@@ -75,14 +84,16 @@ def build_report(
             "equation": checks.reference_against_equation(
                 case, run, first.outcomes[index], first.thin
             ),
+            "idiomatic": own,
         }
-        for index, (case, run) in enumerate(zip(cases, runs, strict=True))
+        for index, (case, (run, own)) in enumerate(zip(cases, python_side, strict=True))
     ]
     verdicts = {
         "port_equals_reference": all(
             result["status"] != "mismatch" for row in rows for result in row["port"]
         ),
         "departures_explained": all(row["equation"]["status"] != "unexplained" for row in rows),
+        "idiomatic_equals_equations": all(row["idiomatic"]["status"] != "wrong" for row in rows),
     }
     return {
         "format": FORMAT,

@@ -36,7 +36,7 @@ def test_corrected_functions_mend_or_refuse_every_defect(cases, octave):
             continue
         at, found = map(np.ravel, outcome.outputs)
         bins = summed_bins(at.size)
-        error, allowed = departure(case, at[bins], found[bins], floor=1e-13)
+        error, allowed = departure(case, at[bins], found[bins])
         assert error <= allowed, case.label
         assert at[0] == case.arguments[2]
         mended.update(run.defects)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from pyport import fourier_transform
 from pyport.faithful import listings, matlab
 from pyport.paper import checks
 from pyport.paper.original import matlab_ref
@@ -17,7 +18,7 @@ from pyport.paper.references import (
     shipped_reference,
 )
 from pyport.paper.summary import summarise
-from pyport.paper.verification import build_report
+from pyport.paper.verification import build_report, run_python_side
 from pyport.verify import RecordingError
 from pyport.verify.recording import load_recording
 
@@ -32,7 +33,7 @@ def short(cases):
 
 
 def report_of(cases, reference, port=checks.PORT):
-    return build_report(cases, [checks.run_port(case, port) for case in cases], [reference])
+    return build_report(cases, run_python_side(cases, port), [reference])
 
 
 def planted(old, new):
@@ -75,6 +76,21 @@ def test_a_departure_that_no_defect_explains_fails(short):
     assert report["verdicts"]["port_equals_reference"]
     assert not report["passed"]
     assert "NO KNOWN CAUSE" in summarise(report)
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        lambda t, f, convention, start: fourier_transform(t, f, convention),
+        lambda t, f, convention, start: fourier_transform(t, np.conj(f), convention, start=start),
+        lambda t, f, convention, start: fourier_transform(t, f, "no such name"),
+    ],
+)
+def test_a_fault_in_the_idiomatic_api_is_caught(short, monkeypatch, fault):
+    monkeypatch.setattr(checks, "fourier_transform", fault)
+    report = report_of(*short)
+    assert not report["passed"]
+    assert "3. Does the idiomatic API equal them? NO" in summarise(report)
 
 
 def test_a_crash_in_the_port_is_not_taken_for_the_originals_error(short, monkeypatch):
