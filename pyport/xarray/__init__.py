@@ -1,0 +1,13 @@
+"""Fourier transforms of `xarray.DataArray` along named dimensions. Dask arrays stay lazy.
+
+fourier_transform           "time" becomes "freq_time"
+inverse_fourier_transform   "freq_time" becomes "time" again, with its old coordinates
+"""
+
+from pyport._extras import require
+
+require("xarray", "xarray", "pyport.xarray")
+
+from pyport.xarray.labelled import fourier_transform, inverse_fourier_transform  # noqa: E402
+
+__all__ = ["fourier_transform", "inverse_fourier_transform"]
