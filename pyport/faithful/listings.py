@@ -59,7 +59,7 @@ def FT(
         w_k = ml.times(W, ml.colon(0, N - 1))
 
         scale = ml.sqrt(ml.rdivide(abs(b), ml.power(2 * pi, 1 - a))) * tau
-        row = ml.times(scale, np.exp(1j * b * w_k * t_1))
+        row = ml.times(scale, ml.exp(1j * b * w_k * t_1))
         X = ml.leading_product(row, ml.fft(f))
 
         w = ml.plus(w_k, w_1)
@@ -93,7 +93,7 @@ def IFT(
         t_j = ml.times(tau, ml.colon(0, N - 1))
 
         scale = ml.sqrt(ml.rdivide(abs(b), ml.power(2 * pi, 1 + a))) * W
-        row = ml.times(N, ml.times(scale, np.exp(-1j * b * t_j * w_1)))
+        row = ml.times(N, ml.times(scale, ml.exp(-1j * b * t_j * w_1)))
         x = ml.leading_product(row, ml.ifft(ff))
 
         t = ml.plus(t_j, t_1)

@@ -6,6 +6,7 @@ NumPy number. Callers silence NumPy's floating-point warnings: MATLAB has none.
 """
 
 import cmath
+import itertools
 import math
 from typing import Any, TypeAlias
 
@@ -70,8 +71,9 @@ def sqrt(x: Scalar) -> Scalar:
     return scalar(np.sqrt(x))
 
 
-def exp(x: Scalar) -> Scalar:
-    return scalar(np.exp(x))
+def exp(x: Array | Scalar) -> Any:
+    """``exp(x)``. Like `times`, it overwrites an array."""
+    return np.exp(x, x) if isinstance(x, np.ndarray) else scalar(np.exp(x))
 
 
 def power(x: Scalar, y: Scalar) -> Scalar:
@@ -100,12 +102,13 @@ def circshift(x: Array, k: int) -> Array:
 
 
 def times(x: Array | Scalar, y: Array) -> Array:
-    """``x .* y``."""
+    """``x .* y``. It may overwrite `y`, which in the listings is always a temporary."""
     x, y = _like(x, y), _like(y, x)
-    product: Array = x * y
-    if product.dtype.kind == "c" and np.isnan(product).any():
-        return _times_with_infinities(narrow(np.asarray(x)), narrow(y), product)
-    return product
+    if y.dtype.kind != "c":
+        return np.asarray(x * y)
+    if np.isfinite(np.sum(x) + y.sum()):
+        return np.asarray(np.multiply(x, y, y))
+    return _times_with_infinities(narrow(np.asarray(x)), narrow(y), x * y)
 
 
 def _times_with_infinities(x: Array, y: Array, product: Array) -> Array:
@@ -134,8 +137,10 @@ def _direction(z: Array) -> Array:
 def complex_power(base: Scalar, exponents: Array) -> Array:
     """``base .^ exponents`` for whole exponents, each run of equal ones computed once."""
     edges = [0, *(np.flatnonzero(exponents[1:] != exponents[:-1]) + 1), exponents.size]
-    powers = [_whole_power(base, exponents[first]) for first in edges[:-1]]
-    return np.repeat(np.array(powers, np.result_type(base)), np.diff(edges))
+    powers = np.empty(exponents.size, np.result_type(base))
+    for first, end in itertools.pairwise(edges):
+        powers[first:end] = _whole_power(base, exponents[first])
+    return powers
 
 
 def _whole_power(base: Scalar, exponent: float) -> Scalar:
