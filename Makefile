@@ -20,6 +20,12 @@ lint: .venv/with-dev
 tox: .venv/with-dev octave
 	$(BIN)/tox $(ARGS)
 
+reproduce: .venv/with-all octave
+	@$(BIN)/pyport reproduce --out reproduction $(ARGS)
+
+bench: .venv/with-bench octave
+	$(BIN)/python -m pytest benchmarks $(ARGS)
+
 recording: .venv/with-all octave
 	$(BIN)/python -m pyport.paper.record
 

@@ -4,8 +4,10 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -48,3 +50,17 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
     """Write `text` to `path` atomically, in UTF-8."""
     with atomic_write(path) as stream:
         stream.write(text.encode("utf-8", "backslashreplace"))
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Write a set of files, of which none replaces an older one until all are drafted."""
+    with ExitStack() as drafts:
+        if threading.current_thread() is threading.main_thread():
+            # Ctrl-C between two replacements would leave a mixed set.
+            drafts.callback(
+                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
+            )
+        for path, content in files.items():
+            stream = drafts.enter_context(atomic_write(path))
+            stream.write(content)
+            stream.flush()

@@ -16,6 +16,10 @@ def _strict(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def to_json(content: Any) -> str:
+    """JSON has no infinity or NaN, so they become "inf", "-inf" and "nan"."""
+    return json.dumps(_strict(content), indent=1, allow_nan=False) + "\n"
+
+
 def write_json(path: str | os.PathLike[str], content: Any) -> None:
-    """Write atomically. JSON has no infinity or NaN, so they become "inf", "-inf" and "nan"."""
-    write_text(path, json.dumps(_strict(content), indent=1, allow_nan=False) + "\n")
+    write_text(path, to_json(content))

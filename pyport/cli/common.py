@@ -3,12 +3,36 @@
 import argparse
 import math
 import sys
+import time
 from pathlib import Path
+from typing import Self
 
 
 def say(message: str) -> None:
     """Progress and messages go to standard error."""
     print(message, file=sys.stderr, flush=True)
+
+
+class Progress:
+    """Shows the step in hand: on a terminal in one line, and in a log at most every two seconds."""
+
+    def __init__(self) -> None:
+        self._width, self._shown = 0, -math.inf
+
+    def __call__(self, message: str) -> None:
+        if sys.stderr.isatty():
+            print("\r" + message.ljust(self._width), end="", file=sys.stderr, flush=True)
+            self._width = len(message)
+        elif time.monotonic() - self._shown >= 2:
+            self._shown = time.monotonic()
+            say(message)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._width:
+            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
 
 
 def positive(text: str) -> float:

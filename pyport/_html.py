@@ -1,0 +1,70 @@
+"""Self-contained HTML pages. Every function here takes text, and escapes it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
+  max-width: 58rem; margin: 0 auto; padding: 1rem; overflow-wrap: break-word; }
+h1 { line-height: 1.2; } h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccc; }
+figure { margin: 1.5rem 0; } img { display: block; width: 100%; max-width: 46rem; margin: auto; }
+figcaption { font-size: .92rem; margin-top: .5rem; }
+pre { background: #f4f4f4; padding: .75rem; overflow-x: auto; font-size: .8rem; }
+table { border-collapse: collapse; width: 100%; font-size: .9rem; }
+th, td { text-align: left; vertical-align: top; padding: .4rem .5rem;
+  border-bottom: 1px solid #ddd; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: .9rem; }
+dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; }
+.good, .bad, .unsure { font-weight: 600; } .good, .bad, .unsure, .number { white-space: nowrap; }
+.good { color: #116329; } .bad { color: #b3261e; } .unsure { color: #7a5200; }
+@media (max-width: 40rem) {
+  h1 { font-size: 1.5rem; } dl { display: block; } dd { margin-bottom: .4rem; }
+  thead { display: none; } tr { display: block; padding: .5rem 0; border-bottom: 1px solid #ccc; }
+  td { display: block; border: 0; padding: .1rem 0; } td:first-child { font-weight: 600; }
+  td + td::before { content: attr(data-label) ": "; color: #555; font-weight: 400; }
+}
+"""
+
+
+def element(tag: str, text: object, style: str | None = None) -> str:
+    opening = f'{tag} class="{escape(style)}"' if style else tag
+    return f"<{opening}>{escape(str(text))}</{tag}>"
+
+
+def facts(pairs: Mapping[str, object]) -> str:
+    items = (element("dt", name) + element("dd", value) for name, value in pairs.items())
+    return f"<dl>{''.join(items)}</dl>"
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], styles: Mapping[str, str] | None = None
+) -> str:
+    """A table that turns into a list on a phone. `styles` gives the class of certain cell texts."""
+    body = "".join(
+        "<tr>"
+        + "".join(
+            f'<td data-label="{escape(label)}">'
+            f"{element('span', text, (styles or {}).get(str(text)))}</td>"
+            for label, text in zip(header, row, strict=True)
+        )
+        + "</tr>\n"
+        for row in rows
+    )
+    head = "".join(element("th", label) for label in header)
+    return f"<table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>"
+
+
+def page(title: str, parts: Iterable[str]) -> str:
+    """A whole page from `parts`, which are HTML. Its policy forbids any request."""
+    policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<link rel="icon" href="data:,">{element("title", title)}<style>{_STYLE}</style>',
+            f"</head><body>{element('h1', title)}",
+            *parts,
+            "</body></html>\n",
+        ]
+    )

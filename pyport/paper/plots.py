@@ -1,0 +1,129 @@
+"""Draw the figures, 7 inches wide as across a journal's page, without pyplot's global state."""
+
+import io
+from collections.abc import Callable, Sequence
+
+import matplotlib.style
+import numpy as np
+from matplotlib.figure import Figure
+
+from pyport.paper import scaling
+from pyport.paper.signals import Columns, rectangle_transform
+from pyport.paper.timing import SERIES, Sample
+
+_STYLE = {
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.grid": True,
+    "grid.color": "0.9",
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+}
+# Okabe and Ito's colours, with a marker each, so that the series differ in grey too.
+_LOOKS = {
+    "octave": {"color": "#D55E00", "marker": "s"},
+    "faithful": {"color": "#0072B2", "marker": "o"},
+    "idiomatic": {"color": "#009E73", "marker": "^"},
+    "matrix": {"color": "0.35", "marker": "x"},
+}
+_OMEGA = r"angular frequency $\omega$"
+
+
+def render(draw: Callable[[], Figure]) -> dict[str, bytes]:
+    """A figure as PNG and as PDF. Neither carries a date, so equal data give equal files."""
+    files = {}
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = draw()
+        for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
+            stream = io.BytesIO()
+            figure.savefig(stream, format=kind, dpi=200, metadata=metadata)
+            figure.set_layout_engine("none")  # laying out is slow, and once is enough
+            files[kind] = stream.getvalue()
+    return files
+
+
+def figure1(data: Columns) -> Figure:
+    figure = Figure((7, 4.8), layout="constrained")
+    dft, riemann = figure.subplots(2)
+    dft.plot(data["k"], data["dft_abs"], "k.-", markersize=3)
+    dft.axvline(101, color="0.4", linestyle=":")
+    dft.text(103, 0.85, "Nyquist, $k = 101$", transform=dft.get_xaxis_transform(), color="0.3")
+    dft.set(title="(a) Discrete Fourier transform", xlabel="index $k$", ylabel="$|X_k|$")
+    riemann.plot(data["omega"], data["riemann_abs"], "k.-", markersize=3)
+    riemann.set(title="(b) Riemann sum", xlabel=_OMEGA, ylabel=r"$|\tilde F(\omega)|$")
+    return figure
+
+
+def figure2(data: Columns) -> Figure:
+    figure = Figure((7, 4), layout="constrained")
+    axes = figure.subplots()
+    fine = np.linspace(data["omega"][0], data["omega"][-1], 2001)
+    for part, name, colour in (("real", "real", "blue"), ("imag", "imaginary", "red")):
+        analytic = getattr(rectangle_transform(fine), part)
+        axes.plot(fine, analytic, color=colour, linewidth=0.8, label=f"analytic, {name}")
+        points = data["omega"], data[f"riemann_{part}"]
+        axes.plot(*points, ".", color=colour, markersize=4.5, label=f"FT, {name}")
+    axes.set(xlabel=_OMEGA, ylabel=r"Fourier transform of $\mathrm{rect}(t-1)$")
+    axes.legend(loc="upper right")
+    return figure
+
+
+def figure3(samples: Sequence[Sample]) -> Figure:
+    figure = Figure((7, 8), layout="constrained")
+    grid = figure.subplots(3, 2, sharex="col", sharey="row")
+    panels = [
+        ("(a) FT", "time (s)", scaling.seconds, list(SERIES)),
+        ("(b) fft", "time (s)", scaling.fft_seconds, ["octave", "faithful"]),
+        ("(c) Ratio", "time of FT / time of fft", scaling.ratio, list(SERIES)[:3]),
+    ]
+    for row, (title, label, quantity, shown) in zip(grid, panels, strict=True):
+        row[0].set_ylabel(label)
+        for axes, family in zip(row, ("smooth", "prime"), strict=True):
+            axes.set(title=f"{title}, {family} $N$", xscale="log", yscale="log")
+            for series in shown:
+                sizes, (low, median, high) = scaling.quartiles(samples, series, family, quantity)
+                if sizes.size:
+                    is_fft = quantity is scaling.fft_seconds
+                    name = {"octave": "Octave (FFTW)", "faithful": "SciPy"} if is_fft else SERIES
+                    axes.plot(sizes, median, markersize=3.5, label=name[series], **_LOOKS[series])
+                    axes.fill_between(
+                        sizes, low, high, color=_LOOKS[series]["color"], alpha=0.25, lw=0
+                    )
+    for axes in grid[2]:
+        axes.set_xlabel("input length $N$")
+    grid[2, 0].set_yticks([1, 2, 5, 10, 20], ["1", "2", "5", "10", "20"])
+    grid[2, 0].yaxis.set_minor_formatter("")
+    grid[1, 0].legend(loc="upper left")
+    figure.legend(
+        *grid[0, 0].get_legend_handles_labels(),
+        loc="outside upper center",
+        ncols=4,
+        columnspacing=1,
+        handletextpad=0.4,
+    )
+    return figure
+
+
+def defects(data: Columns) -> Figure:
+    figure = Figure((7, 5.2), layout="constrained")
+    values, errors = figure.subplots(2, sharex=True)
+    w = data["omega"]
+    near = np.abs(w) <= 4.5
+    fine = np.linspace(-4.5, 4.5, 600)
+    values.plot(fine, np.cos(2.5 * fine) * np.exp(-(fine**2) / 2), "k", label="analytic")
+    for name, label, look in (
+        ("original", "original FT", _LOOKS["octave"] | {"markerfacecolor": "none"}),
+        ("idiomatic", "idiomatic API", _LOOKS["idiomatic"]),
+    ):
+        size = 7 if name == "original" else 4.5
+        values.plot(w[near], data[f"{name}_real"][near], ls="", ms=size, label=label, **look)
+        error = np.hypot(*(data[f"{name}_{p}"] - data[f"analytic_{p}"] for p in ("real", "imag")))
+        errors.semilogy(w[near], np.maximum(error[near], 1e-17), ls=":", ms=size, **look)
+    values.set(title="(a) Real part of the transform", ylabel=r"Re $\tilde F(\omega)$")
+    values.legend(loc="upper right")
+    errors.set(
+        title="(b) Distance from the analytic transform", xlabel=_OMEGA, ylabel="absolute error"
+    )
+    return figure

@@ -1,0 +1,124 @@
+"""`pyport reproduce`: measure everything, and give the content of each output file."""
+
+import contextlib
+import csv
+import io
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, astuple, fields
+from functools import partial
+from typing import Any
+
+from pyport._extras import require
+from pyport._json import to_json
+from pyport.paper import checks, scaling, signals, timing
+from pyport.paper.claims import numerical_claims, timing_claims
+from pyport.paper.original import Code, matlab_ref
+from pyport.paper.references import live_reference
+from pyport.paper.report import render_report
+from pyport.paper.summary import summarise
+from pyport.paper.timing import Sample
+from pyport.paper.verification import verify
+from pyport.verify.environment import environment
+from pyport.verify.process import why_no_octave
+from pyport.verify.session import OctaveSession
+
+FORMAT = "pyport-reproduction"
+VERSION = 1
+
+
+def reproduce(
+    original: Code | None, quick: bool, command: str, progress: Callable[[str], None]
+) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The results, and the files to write, by name. Nothing is written here."""
+    require("matplotlib", "plot", "Drawing the figures")
+    obstacle = why_no_octave()
+    code = None if obstacle else original or matlab_ref()
+    schedule = timing.QUICK if quick else timing.FULL
+    versions = environment("matplotlib")
+    with OctaveSession() as session:
+        verification = verify(original if code else None, session, progress=progress)
+        progress("Figures 1 and 2")
+        octave_checks = _check_figures(code, session) if code else {}
+        with code.folder() if code else contextlib.nullcontext() as folder:
+            samples, threads = timing.measure(schedule, session, folder, progress)
+        if code:
+            versions["versions"]["octave"] = session.program.split()[-1]
+
+    unrun = "the Octave series of Figure 3, and every live check against Octave"
+    agree = all(check["status"] == "agree" for check in octave_checks.values())
+    results = {
+        "format": FORMAT,
+        "version": VERSION,
+        "command": command,
+        "quick": quick,
+        "passed": verification["passed"] and agree,
+        "missing": [f"{unrun}, since {obstacle}."] if obstacle else [],
+        "matlab_code": code.description if code else None,
+        "environment": versions,
+        "claims": [asdict(claim) for claim in (*numerical_claims(), *timing_claims(samples))],
+        "rect_edges": signals.edge_effect(),
+        "octave_checks": octave_checks,
+        "timing": {
+            "threads": threads,
+            "repeats": schedule.passes * schedule.rounds,
+            "medians": _medians(samples),
+        },
+        "verification": {"summary": summarise(verification)}
+        | {
+            key: verification[key]
+            for key in ("passed", "verdicts", "references", "seed", "sources")
+        },
+    }
+    progress("Drawing")
+    files = _figure_files(samples)
+    files["results.json"] = to_json(results).encode()
+    files["report.html"] = render_report(results, files).encode("utf-8", "backslashreplace")
+    return results, files
+
+
+def _check_figures(code: Code, session: OctaveSession) -> dict[str, Any]:
+    cases = {
+        "figure1": signals.two_tones(),
+        "figure2": signals.rectangle(),
+        "defects": signals.offset_gaussian(),
+    }
+    outcomes = live_reference(code, list(cases.values()), session).outcomes
+    return {
+        name: checks.port_against_reference(case, checks.run_port(case), outcome)
+        for (name, case), outcome in zip(cases.items(), outcomes, strict=True)
+    }
+
+
+def _medians(samples: Sequence[Sample]) -> list[dict[str, Any]]:
+    rows: dict[tuple[str, int], dict[str, Any]] = {}
+    for series, family in dict.fromkeys((sample.series, sample.family) for sample in samples):
+        for quantity in (scaling.seconds, scaling.fft_seconds, scaling.ratio):
+            sizes, (_, medians, _) = scaling.quartiles(samples, series, family, quantity)
+            for size, median in zip(sizes.tolist(), medians.tolist(), strict=True):
+                row = {"series": series, "family": family, "size": size}
+                rows.setdefault((series, size), row)[quantity.__name__] = median
+    return list(rows.values())
+
+
+def _csv(header: Iterable[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([list(header), *rows])
+    return text.getvalue().encode()
+
+
+def _figure_files(samples: Sequence[Sample]) -> dict[str, bytes]:
+    from pyport.paper import plots
+
+    drawings = {"figure3": partial(plots.figure3, samples)}
+    files = {"figure3.csv": _csv((each.name for each in fields(Sample)), map(astuple, samples))}
+    for draw, data in (
+        (plots.figure1, signals.figure1_data()),
+        (plots.figure2, signals.figure2_data()),
+        (plots.defects, signals.defects_data()),
+    ):
+        drawings[draw.__name__] = partial(draw, data)
+        rows = zip(*(column.tolist() for column in data.values()), strict=True)
+        files[f"{draw.__name__}.csv"] = _csv(data, rows)
+    for name, drawing in drawings.items():
+        files |= {f"{name}.{kind}": image for kind, image in plots.render(drawing).items()}
+    return files

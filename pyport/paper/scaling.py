@@ -1,0 +1,70 @@
+"""From timings to statistics: quartiles at each length, and fitted slopes with their intervals."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.special
+
+from pyport.paper.timing import Sample
+from pyport.verify.values import Array
+
+REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
+_FITTED_SPAN = 64  # slopes are of the large-N end: down to this fraction of the largest length
+
+Quantity = Callable[[Sample], float]
+
+
+def seconds(sample: Sample) -> float:
+    return sample.seconds
+
+
+def fft_seconds(sample: Sample) -> float:
+    return sample.fft_seconds
+
+
+def ratio(sample: Sample) -> float:
+    return sample.seconds / sample.fft_seconds
+
+
+def quartiles(
+    samples: Sequence[Sample], series: str, family: str, quantity: Quantity
+) -> tuple[Array, Array]:
+    """The lengths, and at each the lower quartile, the median and the upper quartile (3 rows)."""
+    groups: dict[int, list[float]] = {}
+    for sample in samples:
+        if (sample.series, sample.family) == (series, family):
+            groups.setdefault(sample.size, []).append(quantity(sample))
+    sizes = sorted(groups)
+    rows = [np.percentile(groups[size], [25, 50, 75]) for size in sizes]
+    return np.array(sizes), np.reshape(rows, (-1, 3)).T
+
+
+@dataclass(frozen=True)
+class Slope:
+    """A slope on log-log axes, and the half-width of its 95% confidence interval."""
+
+    value: float
+    margin: float
+
+    def verdict(self, low: float, high: float) -> str:
+        """Whether the whole interval lies between `low` and `high`, or wholly outside."""
+        bottom, top = self.value - self.margin, self.value + self.margin
+        if low <= bottom and top <= high:
+            return REPRODUCED
+        return NOT_REPRODUCED if top < low or bottom > high else INCONCLUSIVE
+
+    def __str__(self) -> str:
+        return f"{self.value:+.2f} ± {self.margin:.2f}"
+
+
+def fit_slope(samples: Sequence[Sample], series: str, quantity: Quantity) -> Slope:
+    """Fit one median for each smooth length, since the repeats at a length share their bias."""
+    sizes, (_, medians, _) = quartiles(samples, series, "smooth", quantity)
+    kept = sizes * _FITTED_SPAN >= sizes.max(initial=0)
+    if kept.sum() < 4:
+        return Slope(math.nan, math.inf)
+    line, covariance = np.polyfit(np.log(sizes[kept]), np.log(medians[kept]), 1, cov=True)
+    student = scipy.special.stdtrit(int(kept.sum()) - 2, 0.975)
+    return Slope(float(line[0]), float(student * math.sqrt(covariance[0, 0])))

@@ -1,0 +1,91 @@
+"""The signals of the paper's figures, and the data of all the figures but the timings."""
+
+import math
+import warnings
+from typing import TypeAlias
+
+import numpy as np
+import scipy.fft
+
+from pyport.faithful import FT, ListingWarning
+from pyport.paper.cases import Case
+from pyport.transform import fourier_transform
+from pyport.verify.values import Array
+
+Columns: TypeAlias = dict[str, Array]
+
+RECT_EDGE = 0.5
+
+
+def rect(x: Array, edge: float = RECT_EDGE) -> Array:
+    """1 inside ±½, 0 outside, and `edge` at samples that are on an edge but for rounding."""
+    beyond = np.abs(x) - 0.5
+    return np.where(np.abs(beyond) < 1e-12, edge, (beyond < 0) * 1.0)
+
+
+def centred_case(label: str, t: Array, f: Array, b: float = -1.0) -> Case:
+    """The call of FT, with a = 0, whose output is centred on zero."""
+    step = -math.tau * (t.size - 1) / ((t[-1] - t[0]) * b * t.size)
+    return Case("figures", "FT", label, (t, f, float(-(t.size // 2) * step), 0.0, b))
+
+
+def two_tones() -> Case:
+    t = np.linspace(-100, 100, 201)
+    return centred_case("Figure 1", t, np.sin(t) + 0.1 * np.exp(-2j * t))
+
+
+def rectangle(size: int = 201, edge: float = RECT_EDGE) -> Case:
+    """rect(t - 1) on [-10, 10]: Figure 2, and at other sizes the workload of Figure 3."""
+    t = np.linspace(-10, 10, size)
+    return centred_case("Figure 2", t, rect(t - 1, edge))
+
+
+def offset_gaussian() -> Case:
+    t = np.linspace(-7, 12, 256)
+    return centred_case("defects", t, np.exp(-((t - 2.5) ** 2) / 2))
+
+
+def rectangle_transform(w: Array) -> Array:
+    """Equation (9)."""
+    return np.asarray(np.exp(-1j * w) * np.sinc(w / math.tau) / math.sqrt(math.tau))
+
+
+def _parts(**values: Array) -> Columns:
+    return {
+        f"{name}_{part}": getattr(column, part)
+        for name, column in values.items()
+        for part in ("real", "imag")
+    }
+
+
+def figure1_data() -> Columns:
+    arguments = two_tones().arguments
+    w, ff = FT(*arguments)
+    dft = np.abs(scipy.fft.fft(arguments[1]))
+    return {"k": np.arange(1, w.size + 1), "dft_abs": dft, "omega": w, "riemann_abs": np.abs(ff)}
+
+
+def figure2_data() -> Columns:
+    w, ff = FT(*rectangle().arguments)
+    return {"omega": w} | _parts(riemann=ff, analytic=rectangle_transform(w))
+
+
+def edge_effect() -> list[dict[str, float]]:
+    """Figure 2's largest errors, for each value that rect might have at its edges."""
+    rows = []
+    for edge in (RECT_EDGE, 1.0, 0.0):
+        w, ff = FT(*rectangle(edge=edge).arguments)
+        error = np.abs(ff - rectangle_transform(w))
+        rows.append({"edge": edge, "up_to_5": error[abs(w) <= 5].max(), "whole_band": error.max()})
+    return rows
+
+
+def defects_data() -> Columns:
+    t, f, *scalars = offset_gaussian().arguments
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ListingWarning)
+        w, ff = FT(t, f, *scalars)
+    analytic = np.exp(-2.5j * w - w**2 / 2)
+    return {"omega": w} | _parts(
+        original=ff, analytic=analytic, idiomatic=fourier_transform(t, f).values
+    )

@@ -1,0 +1,73 @@
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from pyport import __version__
+from pyport.paper import citation, reproduction, timing
+
+FIGURES = ("figure1", "figure2", "figure3", "defects")
+FILES = {f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf", "csv")}
+
+
+@pytest.fixture(autouse=True)
+def _brief_timings(monkeypatch):
+    monkeypatch.setattr(timing, "QUICK", timing.Schedule(9, 8, passes=1, rounds=2))
+
+
+def untimed(folder):
+    results = json.loads(Path(folder, "results.json").read_text())
+    claims = [claim for claim in results["claims"] if not claim["id"].startswith(("cost", "ratio"))]
+    return results | {"claims": claims, "timing": None, "environment": None}
+
+
+@pytest.mark.octave
+def test_with_octave(pyport):
+    assert pyport("reproduce", "--quick", "--out", "a/b")[0] == 0
+    assert {path.name for path in Path("a/b").iterdir()} == FILES | {"results.json", "report.html"}
+    results, report = json.loads(Path("a/b/results.json").read_text()), Path("a/b/report.html")
+    assert [check["status"] for check in results["octave_checks"].values()] == ["agree"] * 3
+    assert set(results["timing"]["threads"]) == {"python", "octave"}
+    assert "octave,prime,257," in Path("a/b/figure3.csv").read_text()
+    html = report.read_text(encoding="utf-8")
+    assert set(re.findall(r'(?:src|href)="(\w+):', html)) == {"data"}
+    for part in (
+        "axelrod2015",
+        "pyport reproduce --out",
+        "Does the port equal",
+        "matlab_ref: FT.m",
+    ):
+        assert part in html
+
+
+def test_without_octave_two_runs_agree_but_for_the_timings(pyport, no_octave):
+    for folder in ("first", "second"):
+        status, output, messages = pyport("reproduce", "--quick", "--out", folder)
+        assert status == 0
+        assert "not measured" in output
+        assert "Missing: the Octave series" in messages
+    assert untimed("first") == untimed("second")
+    for name in FILES - {"figure3.png", "figure3.pdf", "figure3.csv"}:
+        assert Path("first", name).read_bytes() == Path("second", name).read_bytes()
+
+
+def test_an_interrupted_or_failed_run_spares_earlier_output(pyport, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    Path("figure1.png").write_text("earlier")
+    monkeypatch.setattr(reproduction, "reproduce", interrupted)
+    assert pyport("reproduce", "--out", ".")[0] == 130
+    unwritable = {"figure1.png": b"new", "no/such/folder": b""}
+    monkeypatch.setattr(reproduction, "reproduce", lambda *arguments: ({}, unwritable))
+    assert pyport("reproduce", "--out", ".")[0] == 2
+    assert [(path.name, path.read_text()) for path in Path().iterdir()] == [
+        ("figure1.png", "earlier")
+    ]
+
+
+def test_the_citation_file_agrees_with_the_report():
+    text = (Path(__file__).parents[2] / "CITATION.cff").read_text()
+    for part in (f"version: {__version__}\n", citation.PAPER_TITLE, citation.SOFTWARE_TITLE):
+        assert part in text

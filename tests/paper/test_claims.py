@@ -1,0 +1,92 @@
+"""The verdicts follow from the numbers, and can come out negative."""
+
+import math
+
+import numpy as np
+import pytest
+import scipy.stats
+
+from pyport import FT
+from pyport.paper import claims, scaling
+from pyport.paper.timing import FULL, QUICK, Sample, python_workloads
+from tests.strategies import error_of_peak
+
+
+def linearithmic(n):
+    return 1e-9 * n * math.log(n)
+
+
+def made_up(cost, noise=0.02, schedule=FULL, series="faithful"):
+    generator = np.random.default_rng(1)
+    return [
+        Sample(series, family, n, cost(n) * math.exp(noise * generator.normal()), linearithmic(n))
+        for family, n in schedule.lengths()
+    ]
+
+
+def verdicts(samples):
+    return {claim.id: claim.verdict for claim in claims.timing_claims(samples)}
+
+
+@pytest.mark.parametrize(
+    ("cost", "noise", "expected"),
+    [
+        (lambda n: 3 * linearithmic(n) + 1e-5, 0.02, "reproduced"),
+        (lambda n: 1e-9 * n**2, 0.02, "not reproduced"),
+        (lambda n: 1e-9 * n**1.5, 0.02, "not reproduced"),
+        (linearithmic, 3, "inconclusive"),
+    ],
+)
+def test_timing_verdicts(cost, noise, expected):
+    found = verdicts(made_up(cost, noise))
+    assert (found["cost-faithful"], found["ratio-faithful"]) == (expected, expected)
+    assert found["cost-octave"] == "not measured"
+
+
+@pytest.mark.parametrize(("power", "expected"), [(2, "reproduced"), (1, "not reproduced")])
+def test_the_matrix_verdict(power, expected):
+    assert verdicts(made_up(lambda n: n**power, series="matrix"))["cost-matrix"] == expected
+
+
+def test_short_or_few_lengths_forbid_a_verdict():
+    assert verdicts(made_up(linearithmic, schedule=QUICK))["ratio-faithful"] == "inconclusive"
+    assert verdicts(made_up(linearithmic)[:3])["cost-faithful"] == "inconclusive"
+
+
+def test_the_slope_and_its_interval_equal_scipys_and_ignore_primes():
+    samples = made_up(lambda n: n**1.3 * (1e3 if n % 2 else 1), noise=0.3)
+    fitted = [s for s in samples if s.family == "smooth" and s.size >= 2**16]
+    line = scipy.stats.linregress(*np.log([(s.size, s.seconds) for s in fitted]).T)
+    slope = scaling.fit_slope(samples, "faithful", scaling.seconds)
+    margin = line.stderr * scipy.stats.t.ppf(0.975, len(fitted) - 2)
+    assert (slope.value, slope.margin) == pytest.approx((line.slope, margin))
+
+
+def failing():
+    return {claim.id for claim in claims.numerical_claims() if claim.verdict != "reproduced"}
+
+
+def test_only_the_printed_inverse_with_positive_b_fails():
+    assert failing() == {"inverse-code-positive-b"}
+
+
+def test_a_wrong_transform_fails_the_claims_that_rest_on_it(monkeypatch):
+    def unscaled(t, *others):
+        w, ff = FT(t, *others)
+        return w, ff * t.size
+
+    monkeypatch.setattr(claims, "FT", unscaled)
+    assert failing() >= {"riemann-sum", "scaling", "inverse-code-negative-b", "figure-2"}
+
+
+def test_a_wrong_sum_fails_the_claims_about_the_equations(monkeypatch):
+    exact_sum = claims.exact_sum
+    monkeypatch.setattr(claims, "exact_sum", lambda *arguments: exact_sum(*arguments).conj())
+    assert failing() >= {"periodicity", "inverse-equations"}
+
+
+def test_the_timed_calls_compute_the_same_thing():
+    results = {name: call() for name, call in python_workloads(512).items()}
+    assert error_of_peak(results["idiomatic"], results["faithful"]) < 1e-12
+    assert error_of_peak(results["matrix"], results["faithful"]) < 1e-12
+    assert max(size for _, size in FULL.lengths()) == 2**22
