@@ -16,7 +16,7 @@ th, td { text-align: left; vertical-align: top; padding: .4rem .5rem;
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: .9rem; }
 dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; }
 .good, .bad, .unsure { font-weight: 600; } .good, .bad, .unsure, .number { white-space: nowrap; }
-.good { color: #116329; } .bad { color: #b3261e; } .unsure { color: #7a5200; }
+.good, .passed { color: #116329; } .bad, .failed { color: #b3261e; } .unsure { color: #7a5200; }
 @media (max-width: 40rem) {
   h1 { font-size: 1.5rem; } dl { display: block; } dd { margin-bottom: .4rem; }
   thead { display: none; } tr { display: block; padding: .5rem 0; border-bottom: 1px solid #ccc; }
@@ -31,8 +31,9 @@ def element(tag: str, text: object, style: str | None = None) -> str:
     return f"<{opening}>{escape(str(text))}</{tag}>"
 
 
-def facts(pairs: Mapping[str, object]) -> str:
-    items = (element("dt", name) + element("dd", value) for name, value in pairs.items())
+def facts(pairs: Mapping[str, object] | Iterable[tuple[str, object]]) -> str:
+    entries = pairs.items() if isinstance(pairs, Mapping) else pairs
+    items = (element("dt", name) + element("dd", value) for name, value in entries)
     return f"<dl>{''.join(items)}</dl>"
 
 

@@ -1,12 +1,13 @@
 """Settings for all tests: seeded Hypothesis, one Octave, and skips for what a machine may lack."""
 
 import os
+import subprocess
 
 import pytest
 from hypothesis import settings
 
 from pyport.paper.original import find_original, matlab_ref
-from pyport.verify.process import why_no_octave
+from pyport.verify.process import octave_command, why_no_octave
 from pyport.verify.session import OctaveSession
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -56,3 +57,15 @@ def listings():
 def octave():
     with OctaveSession() as session:
         yield session
+
+
+@pytest.fixture
+def run_driver():
+    """Run an exported driver as its user would, with no pyport, and give what it printed."""
+
+    def run(folder):
+        command = [*octave_command(), "--norc", "--no-history", "--eval", "pyport_driver"]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=300)
+        return done.stdout + done.stderr
+
+    return run

@@ -13,6 +13,13 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def say_how_to_run_export(results: Path) -> None:
+    say(
+        f"Exported to {results.parent}. In MATLAB, go to that folder and run: pyport_driver\n"
+        f"Then, in place of --export, give: --recording {results}"
+    )
+
+
 class Progress:
     """Shows the step in hand: on a terminal in one line, and in a log at most every two seconds."""
 

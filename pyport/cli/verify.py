@@ -1,13 +1,15 @@
 """`pyport verify`."""
 
 import argparse
+from pathlib import Path
 
-from pyport.cli.common import add_original, add_timeout, check_outputs, say
+from pyport.cli.common import add_original, add_timeout, check_outputs, say, say_how_to_run_export
 
 SUMMARY = "Check the Python port against the paper's MATLAB code, case by case."
 EXAMPLES = """
   pyport verify
   pyport verify --original listings/ --json verification.json
+  pyport verify --export for-matlab/
 """
 
 
@@ -16,19 +18,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--live", action="store_true", help="fail if there is no Octave to run")
     parser.add_argument("--json", metavar="FILE", help="write every case's verdicts to FILE")
     add_timeout(parser)
+    matlab = parser.add_mutually_exclusive_group().add_argument
+    matlab("--export", metavar="DIR", help="only write the cases and a driver, to run in MATLAB")
+    matlab("--recording", metavar="FILE", help="check against the .mat file that the driver saved")
 
 
 def run(options: argparse.Namespace) -> int:
     from pyport._json import write_json
-    from pyport.paper.original import find_original
+    from pyport.paper.cases import case_table
+    from pyport.paper.original import find_original, matlab_ref
+    from pyport.paper.references import export_table
     from pyport.paper.summary import summarise
     from pyport.paper.verification import verify
     from pyport.verify.session import OctaveSession
 
-    check_outputs([options.json], [options.original])
+    check_outputs([options.json], [options.original, options.recording])
     original = find_original(options.original)
+    if options.export:
+        if options.json or options.live:
+            raise ValueError("--export checks nothing: leave out --json and --live")
+        code = original or matlab_ref()
+        say(f"Code: {code.description}")
+        say_how_to_run_export(export_table(code, case_table(), Path(options.export)))
+        return 0
     with OctaveSession() as session:
-        report = verify(original, session, live=options.live, timeout=options.timeout, progress=say)
+        report = verify(
+            original,
+            session,
+            live=options.live,
+            recording=options.recording,
+            timeout=options.timeout,
+            progress=say,
+        )
     if options.json:
         write_json(options.json, report)
     print(summarise(report))

@@ -11,6 +11,7 @@ import numpy as np
 from pyport.paper.cases import Case, selected_bins
 from pyport.paper.original import PUBLISHED, Code
 from pyport.verify.environment import environment
+from pyport.verify.export import write_export
 from pyport.verify.job import Outcome
 from pyport.verify.recording import load_recording, save_recording
 from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
@@ -71,6 +72,34 @@ def shipped_reference(cases: Sequence[Case]) -> Reference:
         "environment": recording.environment,
     }
     return Reference(about, recording.outcomes, thin=True)
+
+
+def export_table(code: Code, cases: Sequence[Case], folder: Path) -> Path:
+    """Pack `code` and the cases for MATLAB, and return where its results will be."""
+    files = {f"code/{name}": text.encode() for name, text in code.files.items()}
+    return write_export(folder, [case.call for case in cases], files, code.fingerprints)
+
+
+def exported_reference(
+    path: str | os.PathLike[str], code: Code, cases: Sequence[Case]
+) -> Reference:
+    """The results of an export of `code`. Those of the published listings need no copy of them."""
+    recording = load_recording(path)
+    if recording.sources == PUBLISHED and not code.supplied:
+        kind, description, sources = "original", "the original", PUBLISHED
+    else:
+        kind, description, sources = code.kind, code.description, code.fingerprints
+    recording.check_fresh([case.call for case in cases], sources)
+    if any(len(outcome.outputs) > 2 for outcome in recording.outcomes):
+        raise ValueError(f"{path} is the recording that pyport ships, which is used by default")
+    about = {
+        "kind": f"exported {kind}",
+        "description": f"{description}, as run by {recording.program}",
+        "program": recording.program,
+        "sources": sources,
+        "environment": recording.environment,
+    }
+    return Reference(about, list(map(signed, recording.outcomes)))
 
 
 def record_original(

@@ -9,7 +9,7 @@ from typing import Any
 from pyport.paper import checks
 from pyport.paper.cases import SEED, Case, case_table
 from pyport.paper.original import Code, matlab_ref
-from pyport.paper.references import Reference, live_reference, shipped_reference
+from pyport.paper.references import Reference, exported_reference, live_reference, shipped_reference
 from pyport.verify.environment import environment
 from pyport.verify.process import OctaveError, why_no_octave
 from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
@@ -38,22 +38,30 @@ def verify(
     session: OctaveSession,
     *,
     live: bool = False,
+    recording: str | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     progress: Callable[[str], None] = lambda message: None,
 ) -> dict[str, Any]:
-    """Verify against `original`, or else against its recording and, with Octave, `matlab_ref/`."""
-    obstacle = why_no_octave()
-    if obstacle and (original or live):
+    """Verify against `original`, or else against its recording and, with Octave, `matlab_ref/`.
+
+    `recording`, the results of an export, replaces all of these, unless `live` adds Octave.
+    """
+    code = original or matlab_ref()
+    obstacle = "a recording was given" if recording and not live else why_no_octave()
+    if obstacle and (live or (original and not recording)):
         raise OctaveError(obstacle)
     if not obstacle:
         session.launch()
     cases = case_table()
-    references = [] if original else [shipped_reference(cases)]
+    if recording:
+        references = [exported_reference(recording, code, cases)]
+    else:
+        references = [] if original else [shipped_reference(cases)]
     progress(f"Running {len(cases)} cases")
     with ThreadPoolExecutor(1) as pool:  # Python's side is worked out while Octave works
         pending = pool.submit(run_python_side, cases)
         if not obstacle:
-            references.append(live_reference(original or matlab_ref(), cases, session, timeout))
+            references.append(live_reference(code, cases, session, timeout))
         python_side = pending.result()
     progress("Comparing, and summing the equations directly")
     return build_report(cases, python_side, references) | {"not_live": obstacle}

@@ -34,7 +34,7 @@ class Tolerance:
         rtol, of_peak = {"double": (1e-12, 1e-14), "single": (1e-5, 1e-6)}.get(
             class_of(reference), (0, 0)
         )
-        size = _finite_magnitudes(reference)
+        size = finite_magnitudes(reference)
         atol = of_peak * size.max(initial=0) if self.atol is None else self.atol
         return np.asarray(atol + (rtol if self.rtol is None else self.rtol) * size)
 
@@ -64,7 +64,8 @@ def describe(value: Any) -> str:
     """A few words for a value of either side."""
     if isinstance(value, np.ndarray):
         kind = "cell" if value.dtype == object else class_of(value)
-        return f"{'×'.join(map(str, value.shape)) or 'scalar'} {kind}"
+        size = f"{value.size}-element" if value.ndim == 1 else "×".join(map(str, value.shape))
+        return f"{size or 'scalar'} {kind}"
     if isinstance(value, str):
         return repr(value if len(value) <= 60 else value[:57] + "...")
     if isinstance(value, Mapping):
@@ -72,14 +73,14 @@ def describe(value: Any) -> str:
     return value.kind if isinstance(value, Opaque) else type(value).__name__
 
 
-def _finite_magnitudes(array: Array) -> Array:
+def finite_magnitudes(array: Array) -> Array:
     size = np.abs(array.astype(np.result_type(array, np.float64), copy=False))
     return np.where(np.isfinite(size), size, 0)
 
 
 def peak(array: Array) -> float:
     """The largest finite magnitude."""
-    return float(_finite_magnitudes(array).max(initial=0))
+    return float(finite_magnitudes(array).max(initial=0))
 
 
 def errors(reference: Array, port: Array) -> Array:

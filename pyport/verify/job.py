@@ -4,13 +4,11 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import resources
-from pathlib import Path
 from typing import Any, BinaryIO, cast
 
 import numpy as np
 import scipy.io
 
-from pyport._atomic import atomic_write
 from pyport.verify.values import cell, decode, encode, fingerprint, to_matlab
 
 DRIVER = "pyport_driver.m"
@@ -47,9 +45,8 @@ class Outcome:
     lost: bool = False
 
 
-def write_driver(folder: Path) -> None:
-    with atomic_write(folder / DRIVER) as stream:
-        stream.write(resources.files("pyport.verify").joinpath(DRIVER).read_bytes())
+def driver_code() -> bytes:
+    return resources.files("pyport.verify").joinpath(DRIVER).read_bytes()
 
 
 def write_cases(
@@ -65,7 +62,7 @@ def write_cases(
     """Write the driver's input. Names and paths travel as data, never inside a command.
 
     `sources` and `manifest` are for an export: files that the driver is to find unchanged, and
-    text that it is to hand back.
+    text that it is to hand back. An export's `folder` and `paths` are relative to the driver.
     """
     job = {
         "names": cell(call.name for call in calls),

@@ -21,7 +21,7 @@ class OctaveError(RuntimeError):
     """Octave is missing, did not start, hung or died."""
 
 
-def _octave_command() -> list[str] | None:
+def octave_command() -> list[str] | None:
     chosen = os.environ.get("OCTAVE_EXECUTABLE")
     if not chosen:
         program, options = shutil.which("octave-cli") or shutil.which("octave"), []
@@ -36,7 +36,7 @@ def _octave_command() -> list[str] | None:
 def why_no_octave() -> str | None:
     """What stands in the way of running Octave, with its remedy, or None. It starts nothing."""
     reasons = []
-    if _octave_command() is None:
+    if octave_command() is None:
         chosen = os.environ.get("OCTAVE_EXECUTABLE")
         reasons.append(
             f"GNU Octave was not found at OCTAVE_EXECUTABLE={chosen}"
@@ -60,7 +60,7 @@ class Bridge:
         # The finalizer also runs at exit, and for a bridge that was dropped without being closed.
         self.close = weakref.finalize(self, _destroy, self._family, self.scratch, os.getpid())
         environment = os.environ | {
-            "OCTAVE_EXECUTABLE": shlex.join(_octave_command() or []),
+            "OCTAVE_EXECUTABLE": shlex.join(octave_command() or []),
             "OCTAVE_HISTFILE": str(self.scratch / "history"),
             "OCT2PY_TEMP_DIR": str(self.scratch),
             "OCT2PY_LOAD_OCTAVERC": "false",
@@ -110,9 +110,8 @@ class Bridge:
 def _listen(stream: IO[bytes], replies: "queue.Queue[dict[str, str]]") -> None:
     with stream:
         for line in stream:
-            with contextlib.suppress(
-                ValueError
-            ):  # a sitecustomize may print before the bridge runs
+            # A sitecustomize may print before the bridge runs.
+            with contextlib.suppress(ValueError):
                 replies.put(json.loads(line))
     replies.put({"error": "the process that holds oct2py ended"})
 

@@ -1,99 +1,122 @@
 function pyport_driver()
 %PYPORT_DRIVER Run the calls in pyport_cases.mat, and save pyport_results.mat.
 %   Both files are in this file's folder. The code keeps to what MATLAB and GNU
-%   Octave share, and has been tested in Octave only.
+%   Octave share, and has been tested in Octave only. Its local functions have
+%   a prefix, or they would be called in place of a user's own of the same name.
 
 here = fileparts(mfilename('fullpath'));
 job = load(fullfile(here, 'pyport_cases.mat'));
-job = decode(job.job);
-check_sources(here, job.sources);
+job = pyport_decode(job.job);
+pyport_check_sources(here, job.sources);
+is_export = ~isempty(job.manifest);
+if is_export
+    job.folder = fullfile(here, job.folder);
+    job.paths = pyport_each(@(name) fullfile(here, name), job.paths);
+end
 
+% The code under test may shadow any function, so while it is in reach the driver
+% goes through CALL. MATLAB's BUILTIN cannot serve: it knows neither PWD nor PATH.
+if pyport_is_octave()
+    call = @builtin;
+else
+    call = @feval;
+end
 old_folder = pwd();
 old_path = path();
 problem = '';
 results = {};
 try
-    for k = 1:numel(job.packages)
-        pkg('load', job.packages{k});
+    if pyport_is_octave()
+        pyport_prepare_octave(job.packages);
     end
-    cd(here);
-    for k = 1:numel(job.paths)
-        addpath(job.paths{k});
-    end
-    results = run_calls(job, fullfile(here, 'pyport_progress'));
+    results = pyport_run_calls(job, call, fullfile(here, 'pyport_progress'));
 catch failure
     problem = failure.message;
 end
-builtin('cd', here);
-if ~builtin('strcmp', builtin('path'), old_path)
-    builtin('path', old_path);
+call('cd', here);
+if ~call('strcmp', call('path'), old_path)
+    call('path', old_path);
+end
+call('rehash');  % or a function that was shadowed stays so
+if is_export
+    delete('pyport_progress*');
 end
 cd(old_folder);
 
 for k = 1:numel(results)
-    results{k} = encode(results{k});
+    results{k} = pyport_encode(results{k});
 end
-if is_octave()
+if pyport_is_octave()
     program = ['GNU Octave ', version()];
 else
     program = ['MATLAB ', version()];
 end
-about = encode(struct('program', program, 'platform', computer(), ...
+about = pyport_encode(struct('program', program, 'platform', computer(), ...
     'manifest', job.manifest, 'problem', problem));
 save(fullfile(here, 'pyport_results.mat'), 'about', 'results', job.save_format);
 if ~isempty(problem)
     disp(problem);
+elseif is_export
+    fprintf('Saved %d results in pyport_results.mat\n', numel(results));
 end
 end
 
 
-function results = run_calls(job, progress_file)
-% Each result is a cell of outputs, or an error's message. The folder under test
-% may shadow any function, so after the cd all are reached through BUILTIN.
+function pyport_prepare_octave(packages)
+% Forget what earlier jobs loaded, and do not write into the user's folder on a crash.
+clear('-functions');
+clear('-global');
+crash_dumps_octave_core(false);
+sighup_dumps_octave_core(false);
+sigterm_dumps_octave_core(false);
+PAGER('cat');  % or 'more on' waits for a key
+for k = 1:numel(packages)
+    pkg('load', packages{k});
+end
+end
+
+
+function results = pyport_run_calls(job, call, progress_file)
+% Each result is a cell of outputs, or an error's message.
 count = numel(job.names);
 results = cell(1, count);
 names = unique(job.names);
-if is_octave()
-    % Forget what earlier jobs loaded, and do not write into the user's folder on a crash.
-    clear('-functions');
-    clear('-global');
-    crash_dumps_octave_core(false);
-    sighup_dumps_octave_core(false);
-    sigterm_dumps_octave_core(false);
+if ~isempty(job.paths)
+    addpath(job.paths{:});
 end
-cd(job.folder);
-folder = builtin('pwd');
-builtin('rehash');
-for k = 1:builtin('numel', names)
-    builtin('nargin', names{k});  % an error for a script, or a file that does not parse
+call('cd', job.folder);
+folder = call('pwd');
+call('rehash');
+for k = 1:call('numel', names)
+    call('nargin', names{k});  % an error for a script, or a file that does not parse
 end
 for k = 1:count
-    mark(progress_file);
+    pyport_mark(call, progress_file);
     try
-        outputs = builtin('cell', 1, job.nouts(k));
-        [outputs{:}] = builtin('feval', job.names{k}, job.inputs{k}{:});
+        outputs = call('cell', 1, job.nouts(k));
+        [outputs{:}] = call('feval', job.names{k}, job.inputs{k}{:});
         results{k} = outputs;
     catch failure
         results{k} = failure.message;
     end
-    if ~builtin('strcmp', builtin('pwd'), folder)
-        builtin('cd', folder);
+    if ~call('strcmp', call('pwd'), folder)
+        call('cd', folder);
     end
 end
-mark(progress_file);
+pyport_mark(call, progress_file);
 end
 
 
-function mark(progress_file)
+function pyport_mark(call, progress_file)
 % One byte a call tells the watcher which call hangs. The file is opened each
 % time because the code under test may close all files.
-file = builtin('fopen', progress_file, 'a');
-builtin('fwrite', file, '.');
-builtin('fclose', file);
+file = call('fopen', progress_file, 'a');
+call('fwrite', file, '.');
+call('fclose', file);
 end
 
 
-function check_sources(here, sources)
+function pyport_check_sources(here, sources)
 for k = 1:numel(sources)
     file = fopen(fullfile(here, sources{k}.name), 'r');
     bytes = [];
@@ -112,40 +135,41 @@ end
 % only real arrays cross as they are. All else is a cell that starts with a tag:
 % 1 complex, 2 text, 3 cell, 4 struct, 5 anything that cannot be compared.
 
-function node = encode(value)
+function node = pyport_encode(value)
 if isnumeric(value) || islogical(value)
     node = full(value);
     if ~isreal(node)
         node = {1, real(node), imag(node)};
     end
 elseif ischar(value) && size(value, 1) <= 1
-    node = {2, to_utf8(value(:).')};
+    node = {2, pyport_to_utf8(value(:).')};
 elseif ischar(value)
-    node = encode(num2cell(value, 2));
+    node = pyport_encode(num2cell(value, 2));
 elseif iscell(value)
-    node = {3, size(value), each(@encode, value)};
+    node = {3, size(value), pyport_each(@pyport_encode, value)};
 elseif isstruct(value)
-    node = {4, size(value), each(@encode, fieldnames(value)), each(@encode, struct2cell(value))};
+    node = {4, size(value), pyport_each(@pyport_encode, fieldnames(value)), ...
+        pyport_each(@pyport_encode, struct2cell(value))};
 elseif isa(value, 'string') && isscalar(value)
-    node = encode(char(value));
+    node = pyport_encode(char(value));
 elseif isa(value, 'string')
-    node = encode(cellstr(value));
+    node = pyport_encode(cellstr(value));
 else
-    node = {5, to_utf8(class(value))};
+    node = {5, pyport_to_utf8(class(value))};
 end
 end
 
 
-function value = decode(node)
+function value = pyport_decode(node)
 if ~iscell(node)
     value = node;
 elseif node{1} == 2
-    value = from_utf8(node{2});
+    value = pyport_from_utf8(node{2});
 elseif node{1} == 3
-    value = reshape(each(@decode, node{3}), node{2});
+    value = reshape(pyport_each(@pyport_decode, node{3}), node{2});
 else
-    names = each(@decode, node{3});
-    fields = each(@decode, node{4});
+    names = pyport_each(@pyport_decode, node{3});
+    fields = pyport_each(@pyport_decode, node{4});
     value = struct();
     for k = 1:numel(names)
         value.(names{k}) = fields{k};
@@ -154,13 +178,13 @@ end
 end
 
 
-function items = each(convert, items)
+function items = pyport_each(convert, items)
 items = cellfun(convert, reshape(items, 1, []), 'UniformOutput', false);
 end
 
 
-function bytes = to_utf8(text)
-if is_octave() || isempty(text)
+function bytes = pyport_to_utf8(text)
+if pyport_is_octave() || isempty(text)
     bytes = uint8(text);
 else
     bytes = unicode2native(text, 'UTF-8');
@@ -168,10 +192,10 @@ end
 end
 
 
-function text = from_utf8(bytes)
+function text = pyport_from_utf8(bytes)
 if isempty(bytes)
     text = '';
-elseif is_octave()
+elseif pyport_is_octave()
     text = char(bytes);
 else
     text = native2unicode(bytes, 'UTF-8');
@@ -179,6 +203,6 @@ end
 end
 
 
-function answer = is_octave()
+function answer = pyport_is_octave()
 answer = exist('OCTAVE_VERSION', 'builtin') ~= 0;
 end

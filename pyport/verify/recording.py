@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from pyport._atomic import atomic_write
+from pyport.files.arrays.matlab_sizes import check_declared_sizes
 from pyport.verify.job import Call, Outcome, read_results
 from pyport.verify.values import Opaque, cell
 
@@ -29,6 +30,11 @@ SIZE_LIMIT = 2**31
 
 class RecordingError(ValueError):
     """A recording is damaged, stale, or of a newer format."""
+
+
+def is_exported(path: str | os.PathLike[str]) -> bool:
+    """Whether this names a driver's results. They may be MATLAB's, so are never replaced."""
+    return Path(path).suffix.lower() == ".mat"
 
 
 def manifest(calls: Sequence[Call], sources: Mapping[str, str]) -> dict[str, Any]:
@@ -142,6 +148,8 @@ def _read_archive(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outco
 
 
 def _read_mat_file(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outcome]]:
+    check_declared_sizes(stream)  # SciPy trusts them, and can crash on a damaged file
+    stream.seek(0)
     about, outcomes = read_results(stream)
     if about["problem"]:
         raise RecordingError(f"is from a run that failed: {about['problem']}")

@@ -48,7 +48,7 @@ class OctaveSession:
         """Let Octave begin to start, without waiting for it."""
         if self._bridge is None:
             self._bridge, self._version = Bridge(), None
-            job.write_driver(self._bridge.scratch)
+            (self._bridge.scratch / job.DRIVER).write_bytes(job.driver_code())
 
     def close(self) -> None:
         """Stop Octave, and remove its temporary files."""

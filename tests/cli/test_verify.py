@@ -55,3 +55,18 @@ def test_bad_usage_gives_status_2(pyport, no_octave, arguments, message):
     status, output, messages = pyport("verify", *arguments)
     assert (status, output) == (2, "")
     assert message in messages
+
+
+@pytest.mark.octave
+def test_the_table_can_be_run_elsewhere(pyport, run_driver, monkeypatch):
+    assert pyport("verify", "--export", "out")[0] == 0
+    assert "Saved" in run_driver("out")
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", "no-such-octave")
+    status, output, _ = pyport("verify", "--recording", "out/pyport_results.mat")
+    assert status == 0
+    assert "own MATLAB code), as run by GNU Octave" in output
+    status, _, messages = pyport(
+        "verify", "--recording", "out/pyport_results.mat", "--original", "out/code"
+    )
+    assert status == 2
+    assert "stale" in messages

@@ -1,0 +1,47 @@
+"""A folder that makes a batch of calls by itself, for a machine that has MATLAB and no Python."""
+
+import io
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from pyport._atomic import write_together
+from pyport.verify import job
+from pyport.verify.recording import manifest
+
+
+def write_export(
+    folder: Path,
+    calls: Sequence[job.Call],
+    files: dict[str, bytes],
+    fingerprints: Mapping[str, str],
+    paths: Sequence[str] = (),
+    packages: Sequence[str] = (),
+) -> Path:
+    """Write the driver, its input and `files`, and return where the driver will save its results.
+
+    `files` are named by their place in the export. The calls are made in its folder "code".
+    """
+    if folder.is_dir() and any(folder.iterdir()) and not (folder / job.CASES).exists():
+        raise ValueError(f"{folder} holds other files: export to a new or an empty folder")
+    for name in files:
+        if ".." in Path(name).parts:
+            raise ValueError(
+                f"The code reads {name.partition('/')[2]}, which is outside its folder and so "
+                "cannot be exported: move it beside the m-file"
+            )
+    cases = io.BytesIO()
+    job.write_cases(
+        cases,
+        calls,
+        folder="code",
+        paths=paths,
+        packages=packages,
+        sources=files,
+        manifest=json.dumps(manifest(calls, fingerprints)),
+    )
+    for place in [*map(Path, paths), *(Path(name).parent for name in files)]:
+        (folder / place).mkdir(parents=True, exist_ok=True)
+    content = files | {job.DRIVER: job.driver_code(), job.CASES: cases.getvalue()}
+    write_together({folder / name: data for name, data in content.items()})
+    return folder / job.RESULTS

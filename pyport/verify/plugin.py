@@ -1,0 +1,54 @@
+"""The pytest plugin. pytest loads it in every run, so it imports nothing until it is used."""
+
+import sys
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from pyport.verify.report import Report
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("pyport", "comparing ports with m-files")
+    group.addoption(
+        "--pyport-record", action="store_true", help="run Octave, and replace the recordings"
+    )
+    group.addoption(
+        "--pyport-live",
+        action="store_true",
+        help="run Octave in place of the recordings, and fail where there is none",
+    )
+
+
+@pytest.fixture(scope="session")
+def assert_port(pytestconfig: pytest.Config) -> Iterator[Callable[..., "Report"]]:
+    """`pyport.verify.compare` on one shared Octave. A report that does not pass fails the test."""
+    from pyport.verify import OctaveSession, compare
+    from pyport.verify.process import why_no_octave
+    from pyport.verify.recording import is_exported
+
+    def check(*arguments: Any, **keywords: Any) -> "Report":
+        __tracebackhide__ = True
+        recording = keywords.get("recording")
+        hypothesis = sys.modules.get("hypothesis")
+        is_generated = hypothesis and hypothesis.currently_in_test_context()
+        if recording and is_generated:
+            raise ValueError("Cases from Hypothesis change from run to run: leave out recording=")
+        if pytestconfig.getoption("pyport_live"):
+            keywords["live"] = True
+        if pytestconfig.getoption("pyport_record") and recording and not is_exported(recording):
+            keywords["record"] = True
+        if not (recording or keywords.get("live")) and (obstacle := why_no_octave()):
+            pytest.skip(obstacle)
+        keywords.setdefault("session", session)
+        report = compare(*arguments, **keywords)
+        if report.passed:
+            return report
+        if hypothesis and is_generated and report.cases and not report.failures:
+            hypothesis.reject()  # both sides raised. If they always do, Hypothesis fails the test.
+        raise AssertionError(str(report))
+
+    with OctaveSession() as session:
+        yield check

@@ -1,0 +1,72 @@
+"""Each usual mistake, made for real against Octave, is named."""
+
+import numpy as np
+import pytest
+
+pytestmark = pytest.mark.octave
+
+RANDOM = np.random.default_rng(6)
+ROW, WIDE, SQUARE = RANDOM.normal(size=12), RANDOM.normal(size=(3, 4)), RANDOM.normal(size=(3, 3))
+COMPLEX = WIDE + 1j * RANDOM.normal(size=(3, 4))
+HALVES = np.array([0.5, 1.5, -2.5, 3.2, 7.7])
+
+
+def in_single(x):
+    return np.exp(x.astype(np.float32))
+
+
+@pytest.mark.parametrize(
+    ("code", "port", "x", "causes", "words"),
+    [
+        ("x.'", lambda x: x, WIDE, ["transposed"], "transposed"),
+        ("x'", lambda x: x, COMPLEX, ["transposed"], "and conjugated"),
+        ("x.'", lambda x: x, SQUARE, ["transposed", "column-major"], "transposed"),
+        ("x(:)", np.ravel, WIDE, ["column-major"], "order='F'"),
+        ("reshape(x, 3, 4)", lambda x: x.reshape(3, 4), ROW, ["column-major"], "order='F'"),
+        ("reshape(x, 2, 6)", lambda x: x.reshape(2, 6), WIDE, ["column-major"], "order='F'"),
+        ("x'", np.transpose, COMPLEX, ["conjugated"], "conjugated"),
+        ("diff(x)", lambda x: x[:-1] - x[1:], ROW, ["negated"], "opposite sign"),
+        ("x(2:8)", lambda x: x[2:9], ROW, ["shifted-by-one"], "one place early"),
+        ("x(2:8)", lambda x: x[2:8], ROW, ["shifted-by-one"], "lacks the first"),
+        ("x", lambda x: np.roll(x, 1, 1), WIDE, ["shifted-by-one"], "late along axis 1"),
+        ("find(x > 0)", lambda x: np.flatnonzero(x > 0), ROW, ["one-based"], "count from 1"),
+        ("find(x > 2, 1)", lambda x: np.argmax(x > 2), np.r_[0, 1, 3.0], ["one-based"], "from 1"),
+        ("mean(x)", np.sum, ROW, ["constant-factor"], "too large by a factor of N, with N = 12"),
+        ("x", lambda x: x / 11, ROW, ["constant-factor"], "too small by a factor of (N-1)"),
+        ("var(x)", np.var, ROW, ["constant-factor"], "N/(N-1), with N = 12"),
+        ("std(x)", lambda x: x.std(0), WIDE, ["constant-factor"], "sqrt(N/(N-1)), with N = 3"),
+        ("2 * pi * x", lambda x: x, ROW, ["constant-factor"], "too small by a factor of 2π"),
+        ("x", lambda x: 1.37 * x, ROW, ["constant-factor"], "1.37 times"),
+        ("round(x)", np.round, HALVES, ["rounding-of-halves"], "away from zero"),
+        ("round(x * 100) / 100", lambda x: np.round(x, 2), 0.125, ["rounding-of-halves"], "even"),
+        ("x + x", lambda x: x + x, np.uint8([3, 200, 129]), ["integer-saturation"], "255"),
+        ("int8(x)", np.int8, np.array([1.7, 3.2, -3.9]), ["truncation"], "astype"),
+        ("exp(x)", in_single, ROW, ["single-precision"], "only single"),
+        ("x / 3", lambda x: np.float32(x) / np.float64(3), ROW, ["single-precision"], "size of"),
+    ],
+)
+def test_a_usual_mistake(check, m_file, code, port, x, causes, words):
+    report = check(m_file(f"y = {code};"), port, [x])
+    assert [cause.name for cause in report.cases[0].mismatches[0].causes] == causes
+    assert words in str(report)
+
+
+@pytest.mark.parametrize(
+    ("code", "port", "x"),
+    [
+        ("sin(x)", np.cos, ROW),
+        ("sin(x)", np.cos, 0.3),
+        ("x", lambda x: x + 1e-3, WIDE),
+        ("x", np.sort, ROW),
+        ("x", lambda x: x + 1, np.array([3.0, 8, 1])),
+        ("x", lambda x: np.r_[x[:-1], 5], np.zeros(6)),
+        ("x", lambda x: x * np.nan, ROW),
+        ("x", lambda x: 0 * x, ROW),
+        ("x", lambda x: x[:5], ROW),
+        ("x > 0", lambda x: x < 0, ROW),
+    ],
+)
+def test_a_mismatch_that_fits_no_pattern(check, m_file, code, port, x):
+    report = check(m_file(f"y = {code};"), port, [x])
+    assert report.cases[0].mismatches[0].causes == ()
+    assert "likely cause" not in str(report)
