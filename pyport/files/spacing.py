@@ -14,39 +14,53 @@ def check_even(signal: Signal) -> None:
     The axis may ascend or descend. Each point may lie 1e-3 steps from the even grid between the
     first and the last, beyond the rounding of its dtype.
     """
-    fault = _find_fault(signal.axis) if signal.axis.size > 1 else None
+    check_order(signal)  # first, as two swapped samples also leave a gap
+    fault = _find_gap(signal.axis) if signal.axis.size > 1 else None
+    _refuse(signal, fault, ". For uneven samples, give --method trapezoid --range LOW HIGH")
+
+
+def check_order(signal: Signal) -> None:
+    """Raise `SignalFileError` at a repeated or out-of-order sample."""
+    steps = _forward_steps(signal.axis)
+    if (steps <= 0).any():
+        index = int((steps <= 0).argmax()) + 1
+        if steps[index - 1] == 0:
+            problem = f"a sample is repeated: the axis has {signal.axis[index]:.15g} twice"
+        else:
+            problem = f"a sample is out of order: {_move(signal.axis, index)}"
+        _refuse(signal, (index, problem))
+
+
+def _refuse(signal: Signal, fault: tuple[int, str] | None, otherwise: str = "") -> None:
     if fault:
         index, problem = fault
         raise SignalFileError(
             f"{signal.source}: {signal.locate(index)}: {problem}. Mend the file, or give "
-            "--step S or --rate R if the samples are even and only their axis is wrong"
+            f"--step S or --rate R if the samples are even and only their axis is wrong{otherwise}"
         )
 
 
-def _find_fault(stored: Array) -> tuple[int, str] | None:
+def _forward_steps(axis: Array) -> Array:
+    steps = np.diff(axis.astype(float, copy=False))
+    return -steps if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0) else steps
+
+
+def _move(axis: Array, index: int) -> str:
+    return f"the axis goes from {axis[index - 1]:.15g} to {axis[index]:.15g}"
+
+
+def _find_gap(stored: Array) -> tuple[int, str] | None:
     axis = stored.astype(float, copy=False)
     precision = np.finfo(stored.dtype if stored.dtype.kind == "f" else float).eps
-    rounding = float(precision) * float(np.abs(axis).max())
-    steps = np.diff(axis)
-    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
-        steps = -steps
-
-    def move(index: int) -> str:
-        return f"the axis goes from {axis[index - 1]:.15g} to {axis[index]:.15g}"
-
-    # These come first, as two swapped samples also leave a gap.
-    if (steps <= 0).any():
-        index = int((steps <= 0).argmax()) + 1
-        if steps[index - 1] == 0:
-            return index, f"a sample is repeated: the axis has {axis[index]:.15g} twice"
-        return index, f"a sample is out of order: {move(index)}"
-
+    rounding = float(precision) * max(abs(axis[0]), abs(axis[-1]))
+    steps = _forward_steps(axis)
     # A few thousand steps tell the usual one, and sorting millions would take longer than the rest.
     usual = float(np.quantile(steps[:: 1 + steps.size // 5000], 0.5, method="lower"))
     gaps = steps > 1.6 * usual + rounding
     if gaps.any():
         index = int(gaps.argmax()) + 1
-        return index, f"a sample is missing: {move(index)}, but its usual step is {usual:.6g}"
+        move = _move(axis, index)
+        return index, f"a sample is missing: {move}, but its usual step is {usual:.6g}"
 
     step = abs(axis[-1] - axis[0]) / steps.size
     offsets = np.linspace(axis[0], axis[-1], axis.size)

@@ -1,0 +1,1 @@
+"""The work of `pyport transform`: where signals from files meet the transforms."""

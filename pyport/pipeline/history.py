@@ -1,0 +1,69 @@
+"""What a .mat or .npz file remembers of the transform that made it: enough to undo it exactly."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from pyport.files import Signal, SignalFileError
+from pyport.transform import Plan
+from pyport.transform.quadrature import METHODS
+
+KEY = "transform"
+
+
+@dataclass(frozen=True)
+class History:
+    """The transform's settings, then the input's ends, length, names and whether it was real."""
+
+    inverse: bool
+    a: float
+    b: float
+    method: str
+    onesided: bool
+    start: float | None
+    whole_period: bool  # False for a zoom
+    first: float
+    last: float
+    size: int
+    axis_name: str
+    values_name: str
+    real: bool
+
+    @property
+    def lowest(self) -> float:
+        return min(self.first, self.last)
+
+    def plan_that_made(self, signal: Signal) -> Plan | None:
+        """That plan, if it has an exact inverse and the signal's axis is still the plan's own."""
+        if not self.whole_period or self.method == "corrected":
+            return None
+        halved = self.onesided and self.inverse
+        if not 0 < self.size <= 2 * signal.axis.size:
+            return None
+        plan = Plan(
+            np.linspace(self.first, self.last, self.size),
+            (self.a, self.b),
+            inverse=self.inverse,
+            start=self.start,
+            method=self.method,
+            onesided=self.onesided,
+            size=signal.axis.size if halved and signal.axis.size // 2 + 1 == self.size else None,
+        )
+        return plan if np.array_equal(plan.coordinates, signal.axis) else None
+
+
+def history_of(signal: Signal) -> History | None:
+    """The history stored with `signal`, if it has one."""
+    stored = signal.metadata.get(KEY)
+    if stored is None:
+        return None
+    kinds = {field.name: field.type for field in fields(History)}
+    if not (
+        isinstance(stored, dict)
+        and all(name in stored and isinstance(stored[name], kinds[name]) for name in kinds)  # type: ignore[arg-type]
+        and stored["method"] in METHODS
+    ):
+        raise SignalFileError(
+            f"{signal.source}: its variable 'pyport' is damaged: save the file without it"
+        )
+    return History(**{name: stored[name] for name in kinds})
