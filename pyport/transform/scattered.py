@@ -79,14 +79,18 @@ class ScatteredSum:
         threads = scipy.fft.get_workers() if workers is None else workers
         if threads < 0:  # SciPy's way of counting back from all the cores
             threads += (os.cpu_count() or 1) + 1
-        angles = math.tau * self._rates[0]
         rows = np.ascontiguousarray(rows, np.complex128)
         # The grid's length magnifies the angles' rounding, and FINUFFT refuses to aim lower.
         accuracy = max(1e-14, 2.0**-53 * self._nufft_grid)
         options = {"isign": 1, "eps": accuracy, "nthreads": max(threads, 1), "showwarn": 0}
         if self._positions is None:
-            return np.asarray(finufft.nufft1d2(angles, rows, **options))
-        return np.asarray(finufft.nufft1d3(self._positions[0], rows, angles, **options))
+            return np.asarray(finufft.nufft1d2(math.tau * self._rates[0], rows, **options))
+        # FINUFFT would centre the band too, but in double precision, which a distant one outruns.
+        heads, tails = self._positions
+        centre = (self._rates[0].min() + self._rates[0].max()) / 2
+        rows = rows * twofold.phasors((heads, tails), centre)
+        angles = math.tau * (self._rates[0] - centre + self._rates[1])
+        return np.asarray(finufft.nufft1d3(heads, rows, angles, **options))
 
     def _directly(self, rows: Array) -> Array:
         sums = np.empty((len(rows), self._after.size), np.complex128)

@@ -75,6 +75,17 @@ def test_a_large_logarithmic_sweep(monkeypatch, uneven, finufft):
     assert error_of_peak(found, exact) < (1e-11 if finufft else 1e-14)
 
 
+def test_finufft_keeps_its_accuracy_in_a_narrow_band_far_from_zero(monkeypatch):
+    pytest.importorskip("finufft")
+    monkeypatch.setattr(scattered.ScatteredSum, "_prefers_nufft", lambda self, batch: True)
+    t = (np.arange(200) + 0.1 * noise(200, real=True)) / 200
+    f, at = noise(200), 1e9 + np.geomspace(1, 60, 20)
+    found = fourier_transform(t, f, at=at, method="trapezoid").values
+    weights = np.gradient(t) / np.diff(t).mean()
+    weights[[0, -1]] /= 2
+    assert error_of_peak(found, exact_sum(t, f * weights, at, 0, -1)) < 1e-12
+
+
 def test_a_direct_sum_needs_little_memory(monkeypatch):
     monkeypatch.setattr(scattered, "is_installed", lambda name: False)
     t, at = np.arange(3000.0) ** 1.1, np.geomspace(1, 2, 3000)
