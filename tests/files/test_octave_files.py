@@ -75,6 +75,22 @@ def test_octave_loads_what_is_written_and_saves_it_readably(tmp_path, run_octave
     assert (signal.values.tolist(), signal.metadata) == (values.tolist(), {"é": 1})
 
 
+@pytest.mark.octave
+def test_indices_from_find(tmp_path, run_octave):
+    run_octave("k = find([0 1 1 0 1]); s.k = k; s.y = [7 9 8]; save a.txt k s", tmp_path)
+    for name, expected in [("k", [2, 3, 5]), ("s.k", [2, 3, 5]), ("s.y", [7, 9, 8])]:
+        assert read_signal(tmp_path / "a.txt", values=name, step=1).values.tolist() == expected
+
+
+@pytest.mark.octave
+def test_a_string_that_decoding_shortens_hides_nothing(tmp_path, run_octave):
+    code = r"""s.log = repmat("ok\r\n", 1, 9); s.y = [7 9 8];
+        s.signs = repmat(char([226 136 146]), 1, 4); s.z = [4 6 5]; save a.txt s"""
+    run_octave(code, tmp_path)
+    for name, expected in [("s.y", [7, 9, 8]), ("s.z", [4, 6, 5])]:
+        assert read_signal(tmp_path / "a.txt", values=name, step=1).values.tolist() == expected
+
+
 MATRIX = "# name: f\n# type: matrix\n# rows: {}\n# columns: {}\n{}\n"
 RANGE = "# name: f\n# type: range\n# base, limit, increment\n{}\n"
 

@@ -16,6 +16,8 @@ _FORMAT = "Octave text file"
 _VARIABLE = re.compile(rb"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n", re.MULTILINE)
 _KEYWORD = re.compile(rb"\s*[#%] (?!name:)(\w+): *(.*?) *\n")
 _CAPTURED = re.compile(rb"@<anonymous> *\n.*\n[#%] length: (\d+) *\n")
+_AFTER_ROW = re.compile(rb"\n(?:\n|[#%] length:|\Z)")
+_BEFORE_NAME = b"\n\n# name: "
 _NUMERIC = re.compile(r"(?:(float|u?int\d+) )?(complex )?(?:scalar|matrix)|bool(?: matrix)?")
 _PUNCTUATION = bytes.maketrans(b"(,)", b"   ")
 _SPACE = re.compile(rb"\s")
@@ -26,7 +28,7 @@ def is_octave_text(start: str) -> bool:
     """Whether text starts with a variable's name and type, after any other comments."""
     lines = "\n".join(start.splitlines()[:50]) + "\n"
     pattern = r"(?:[#%].*\n|\n)*?[#%] name: \S+ *\n[#%] type: .*"
-    kinds = "(?:scalar|matrix|range|string|struct|cell|bool|handle|class|object)"
+    kinds = "(?:scalar|matrix|range|string|struct|cell|bool|handle|class|object|lazy_index)"
     return re.match(pattern + kinds, lines) is not None
 
 
@@ -54,6 +56,9 @@ class _Parser:
             return False
         self._position = found.end()
         name, kind = (prefix or "") + found[1].decode().strip(), found[2].decode().strip()
+        # What `find` returns is saved as a wrapper around one variable, which has the numbers.
+        if kind == "lazy_index" and (inner := _VARIABLE.match(self._data, self._position)):
+            self._position, kind = inner.end(), inner[2].decode().strip()
         variables = Variables(_FORMAT) if prefix is None else self.variables
         if kind.endswith("string"):
             text = self._string()
@@ -127,10 +132,18 @@ class _Parser:
             if keyword[0] == "elements":
                 continue
             sizes = self._line().split() if keyword[0] == "ndims" else [keyword[1].encode()]
-            length = abs(math.prod(map(int, sizes)))
-            rows.append(self._data[self._position : self._position + length])
-            self._position += length
+            end = self._end_of_row(abs(math.prod(map(int, sizes))))
+            rows.append(self._data[self._position : end])
+            self._position = end
         return b"".join(rows).decode(errors="replace")
+
+    def _end_of_row(self, length: int) -> int:
+        """Decoding shortens a string with CR LF or U+2212 in it, so its length can overshoot."""
+        end = self._position + length
+        if _AFTER_ROW.match(self._data, end):
+            return end
+        following = self._data.find(_BEFORE_NAME, self._position, end + len(_BEFORE_NAME))
+        return end if following < 0 else following
 
     def _range(self, variables: Variables, name: str) -> None:
         caption = self._line()
