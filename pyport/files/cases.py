@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pyport.files.arrays.matlab_sizes import check_declared_sizes
+from pyport.files.arrays.matlab_sizes import checked_for_scipy
 from pyport.files.errors import SignalFileError, listed, naming, parsing, quoted
 from pyport.files.source import detect_format, open_source, peek
 
@@ -80,9 +80,8 @@ def _from_json(value: Any) -> Any:
 def _read_mat(stream: BinaryIO) -> Cases:
     from scipy.io import loadmat
 
-    file: Any = stream  # SciPy takes streams, but its type stubs do not say so
     with parsing("MAT file"):
-        check_declared_sizes(stream)
+        file: Any = checked_for_scipy(stream)  # SciPy takes streams, but its stubs do not say so
         # Only mat_dtype=True gives MATLAB's classes, and only False keeps imaginary parts.
         stored, classed = (loadmat(file, mat_dtype=flag) for flag in (False, True))
     cells = [name for name, value in stored.items() if getattr(value, "dtype", None) == "O"]

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 from pyport._extras import MissingExtraError
+from pyport.files.cases import read_cases
 
 T = np.arange(5) / 4
 F = np.array([1 + 2j, -3, 0.5j, 4, 1 - 1j])
@@ -233,3 +234,30 @@ def test_version_73_names_its_extra(read, version_73, monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(MissingExtraError, match="'files' extra"):
         read(content, step=1)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("compress", [False, True])
+def test_complex_doubles_with_a_real_part_packed_as_int32(read, tmp_path, order, compress):
+    def element(kind, data):
+        return struct.pack(order + "II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def matrix(flags, length, name, *parts):
+        head = element(6, struct.pack(order + "II", flags, 0))
+        head += element(5, struct.pack(order + "ii", 1, length))
+        short = struct.pack(order + "I4s", len(name) << 16 | 1, name)
+        return element(14, head + (short if name else element(1, b"")) + b"".join(parts))
+
+    def stored(variable):
+        packed = zlib.compress(variable)
+        return struct.pack(order + "II", 15, len(packed)) + packed if compress else variable
+
+    real = element(5, struct.pack(order + "3i", 2**24 + 1, -70_000, 3))
+    imaginary = element(9, struct.pack(order + "3d", 0.1, 0.2, 0.3))
+    cell = matrix(1, 1, b"c", matrix(1, 1, b"", matrix(0x806, 3, b"", real, imaginary)))
+    content = b"MATLAB 5.0".ljust(124) + struct.pack(order + "HH", 0x100, 0x4D49)
+    content += stored(cell) + stored(matrix(0x806, 3, b"z", real, imaginary))
+    expected = [2**24 + 1 + 0.1j, -70_000 + 0.2j, 3 + 0.3j]
+    assert read(content, values="z", step=1).values.tolist() == expected
+    (tmp_path / "cases.mat").write_bytes(content)
+    assert read_cases(tmp_path / "cases.mat")[0][0].tolist() == expected

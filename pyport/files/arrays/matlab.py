@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from pyport.files import limits
-from pyport.files.arrays.matlab_sizes import check_declared_sizes
+from pyport.files.arrays.matlab_sizes import checked_for_scipy
 from pyport.files.arrays.variables import Variables
 from pyport.files.errors import parsing
 from pyport.files.model import Contents
@@ -25,8 +25,8 @@ def read_mat(stream: BinaryIO, is_version_4: bool) -> Contents:
             shapes = [shape for _, shape, kind in whosmat(file) if kind != "sparse"]
             limits.check_numbers(sum(math.prod(map(int, shape)) for shape in shapes))
         else:
-            check_declared_sizes(stream)
-        stream.seek(0)
+            file = checked_for_scipy(stream)
+        file.seek(0)
         # mat_dtype=True would undo MATLAB's packing of whole numbers, but drops imaginary parts.
         for name, value in loadmat(file).items():
             if not name.startswith("__"):

@@ -4,25 +4,87 @@
 cells. So the tags of the file's elements are walked here, and their data is skipped.
 """
 
+import io
 import math
 import struct
 import zlib
 from typing import BinaryIO
 
+import numpy as np
+
 from pyport.files import limits
 from pyport.files.source import peek, size_of
 
 _HEADER = 128
-_MATRIX, _COMPRESSED = 14, 15
+_DOUBLES, _MATRIX, _COMPRESSED = 9, 14, 15
+_NARROW_TYPES = {5: "i4", 6: "u4", 7: "f4"}
+_WIDE_CLASSES = frozenset({6, 12, 13, 14, 15})  # double, and integers of 32 and 64 bits
 _DATA_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
 _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
 _IS_COMPLEX = 0x800
 _BLOCK = 2**20
 
 
-def check_declared_sizes(stream: BinaryIO) -> None:
-    """Raise `SignalFileError` past a limit, and `ValueError` if the sizes do not add up."""
-    order = "<" if peek(stream, _HEADER).endswith(b"IM") else ">"
+def checked_for_scipy(stream: BinaryIO) -> BinaryIO:
+    """Check the sizes, and give the file, rewound, in a form that SciPy reads without loss.
+
+    MATLAB packs whole doubles into the smallest integers that hold them, and SciPy takes any
+    complex array whose real part has four bytes a number for single. Those parts are widened.
+    """
+    has_narrow_parts = check_declared_sizes(stream)
+    order = _byte_order(stream)
+    if not has_narrow_parts:
+        return stream
+    return io.BytesIO(stream.read(_HEADER) + _widened(stream.read(), order))
+
+
+def _byte_order(stream: BinaryIO) -> str:
+    return "<" if peek(stream, _HEADER).endswith(b"IM") else ">"
+
+
+def _is_narrow(flags: int, part: int) -> bool:
+    return bool(flags & _IS_COMPLEX) and flags & 0xFF in _WIDE_CLASSES and part in _NARROW_TYPES
+
+
+def _widened(data: bytes, order: str) -> bytes:
+    """A run of elements, unpacked, with each narrow real part as doubles."""
+    pieces: list[bytes] = []
+    position = flags = 0
+    while position + 8 <= len(data):
+        kind, length = struct.unpack_from(order + "II", data, position)
+        position += 8
+        if kind >> 16:
+            kind, content = kind & 0xFFFF, data[position - 4 : position][: kind >> 16]
+        else:
+            content = data[position : position + length]
+            position += length + (0 if kind == _COMPRESSED else -length % 8)
+        if kind == _COMPRESSED:
+            inflater = zlib.decompressobj()
+            tag = inflater.decompress(content, 8)
+            declared = struct.unpack(order + "II", tag)[1]  # the size that was checked
+            rest = inflater.decompress(inflater.unconsumed_tail, declared + 1)
+            if not inflater.eof:
+                raise ValueError("a compressed variable has the wrong length")
+            pieces.append(_widened(tag + rest, order))
+            continue
+        if kind == _MATRIX:
+            content = _widened(content, order)
+        elif not pieces:
+            flags = struct.unpack_from(order + "I", content)[0]
+        elif len(pieces) == 3 and _is_narrow(flags, kind):  # after flags, dimensions and name
+            numbers = np.frombuffer(content, order + _NARROW_TYPES[kind])
+            kind, content = _DOUBLES, numbers.astype(order + "f8").tobytes()
+        padding = bytes(-len(content) % 8)
+        pieces.append(struct.pack(order + "II", kind, len(content)) + content + padding)
+    return b"".join(pieces)
+
+
+def check_declared_sizes(stream: BinaryIO) -> bool:
+    """Raise `SignalFileError` past a limit, and `ValueError` if the sizes do not add up.
+
+    The answer is whether the file has a complex array that SciPy would round to single.
+    """
+    order = _byte_order(stream)
     # The first pass unpacks only each variable's header, so that most refusals are instant.
     for is_thorough in (False, True):
         walker = _Walker(order, is_thorough)
@@ -39,6 +101,7 @@ def check_declared_sizes(stream: BinaryIO) -> None:
             if kind != _MATRIX:
                 raise ValueError(f"it has an element of type {kind} in place of a variable")
             walker.matrix(element, length, depth=0)
+    return walker.has_narrow_parts
 
 
 class _Element:
@@ -74,6 +137,7 @@ class _Walker:
         self._order = order
         self._is_thorough = is_thorough
         self._numbers = self._variables = self._bytes = 0
+        self.has_narrow_parts = False
 
     def matrix(self, element: _Element, length: int, depth: int) -> None:
         limits.check_nesting(depth)
@@ -99,6 +163,7 @@ class _Walker:
                 raise ValueError("a variable has more data than its size allows")
             else:
                 parts += 1
+                self.has_narrow_parts |= parts == 2 and _is_narrow(flags, part)
                 if packed is None:
                     element.skip(min(part_length + -part_length % 8, end - element.position))
         # SciPy would take whatever comes next for a part that is missing, and can crash on it.
