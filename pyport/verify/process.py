@@ -48,6 +48,19 @@ def why_no_octave() -> str | None:
     return "; ".join(reasons) or None
 
 
+def _scratch_parent(command: list[str]) -> Path | None:
+    """A folder that a sandboxed Octave can reach, as its /tmp is its own. None for any other."""
+    parts = Path(command[0]).parts
+    if "snap" in parts:
+        parent = Path.home() / "snap" / "octave" / "common"
+    elif "flatpak" in parts:
+        parent = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    else:
+        return None
+    parent.mkdir(parents=True, exist_ok=True)
+    return parent
+
+
 class Bridge:
     """One run of bridge.py, with the scratch folder that holds all that it and Octave write."""
 
@@ -55,12 +68,18 @@ class Bridge:
         if reason := why_no_octave():
             raise OctaveError(reason)
         psutil = require("psutil", "octave", "Running Octave")
-        self.scratch = Path(tempfile.mkdtemp(prefix="pyport-"))
+        command = octave_command() or []
+        self.scratch = Path(tempfile.mkdtemp(prefix="pyport-", dir=_scratch_parent(command)))
         self._family: list[Any] = []
         # The finalizer also runs at exit, and for a bridge that was dropped without being closed.
         self.close = weakref.finalize(self, _destroy, self._family, self.scratch, os.getpid())
-        environment = os.environ | {
-            "OCTAVE_EXECUTABLE": shlex.join(octave_command() or []),
+        # A user's own settings for oct2py, such as its timeout, would overrule the session's.
+        environment = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.upper().startswith("OCT2PY_")
+        } | {
+            "OCTAVE_EXECUTABLE": shlex.join(command),
             "OCTAVE_HISTFILE": str(self.scratch / "history"),
             "OCT2PY_TEMP_DIR": str(self.scratch),
             "OCT2PY_LOAD_OCTAVERC": "false",

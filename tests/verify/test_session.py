@@ -1,6 +1,7 @@
 """A missing, hung or killed Octave gives a clear message, and leaves nothing behind."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 from pyport.verify import OctaveError, OctaveSession
 from pyport.verify.job import Call
+from pyport.verify.process import octave_command
 
 SPIN = "function y = spin(flag)\nfclose(fopen(flag, 'w'));\nwhile true, disp(1); end\nend\n"
 
@@ -108,3 +110,35 @@ def test_a_session_is_silent_and_spares_the_working_folder(scratch, tmp_path, mo
     assert (work / "octave-workspace").exists()
     assert dict(os.environ) == before
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.octave
+def test_settings_for_oct2py_do_not_reach_the_session(scratch, tmp_path, monkeypatch):
+    monkeypatch.setenv("OCT2PY_TIMEOUT", "0.2")
+    (tmp_path / "slow.m").write_text("function y = slow()\npause(0.6);\ny = 'done';\nend\n")
+    with OctaveSession() as session:
+        assert session.run(tmp_path, [Call.of("slow", [])])[0].outputs == ("done",)
+
+
+@pytest.mark.octave
+@pytest.mark.parametrize(
+    ("program", "shared"), [("bin/flatpak", ".cache"), ("snap/bin/octave", "snap/octave/common")]
+)
+def test_a_sandboxed_octave_works_outside_the_temporary_folder(
+    scratch, tmp_path, monkeypatch, program, shared
+):
+    wrapper, home = tmp_path / program, tmp_path / "home"
+    wrapper.parent.mkdir(parents=True)
+    # As in a sandbox, what is in the owner's temporary folder is out of reach.
+    wrapper.write_text(
+        f'#!/bin/sh\ncase "$PWD" in "{scratch}"/*) exit 1;; esac\n'
+        f'exec {shlex.join(octave_command())} "$@"\n'
+    )
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", str(wrapper))
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    with OctaveSession() as session:
+        assert session.run(tmp_path, [Call.of("deal", ["in"])])[0].outputs == ("in",)
+        assert len(list((home / shared).glob("pyport-*"))) == 1
+    assert not list((home / shared).glob("pyport-*"))
