@@ -23,6 +23,10 @@ else
 end
 old_folder = pwd();
 old_path = path();
+old_warnings = warning();
+if pyport_is_octave()
+    old_save_options = save_default_options();
+end
 problem = '';
 results = {};
 try
@@ -33,6 +37,8 @@ try
 catch failure
     problem = failure.message;
 end
+call('warning', 'on', 'all');  % forgets those that the code turned into errors
+call('warning', old_warnings);
 call('cd', here);
 if ~call('strcmp', call('path'), old_path)
     call('path', old_path);
@@ -42,6 +48,9 @@ if is_export
     delete('pyport_progress*');
 end
 cd(old_folder);
+if pyport_is_octave()
+    save_default_options(old_save_options);  % they apply even beside -v6
+end
 
 for k = 1:numel(results)
     results{k} = pyport_encode(results{k});

@@ -33,6 +33,8 @@ def test_neighbours(check, m_file, tmp_path):
         "fwrite(1, 0:255); disp('error: not really'); disp('>> octave:1> ');",
         "fclose('all'); close all; clc; clear -global; format long;",
         "cd(tempdir());",
+        "save_default_options('-zip');",
+        "warning('error', 'Octave:language-extension');",
     ],
 )
 def test_side_effects(check, m_file, capfd, body):
@@ -84,6 +86,11 @@ def test_one_name_in_two_folders_and_an_edit(check, m_file):
 def test_a_function_that_locks_itself_is_read_again(check, m_file):
     for factor in (2, 3):
         assert check(m_file(f"mlock; y = {factor} * x;"), lambda x, k=factor: k * x, [10])
+
+
+def test_a_warning_made_an_error_does_not_outlive_a_comparison(check, m_file):
+    assert check(m_file("warning('error', 'legacy:odd');\ny = 2 * x;"), double, [1])
+    assert check(m_file("warning('legacy:odd', 'odd');\ny = 2 * x;"), double, [1])
 
 
 def test_state_does_not_outlive_a_comparison(check, m_file):
