@@ -97,7 +97,11 @@ def _read_mat(stream: BinaryIO) -> Cases:
 
 def _from_mat(value: Any, classed: Any) -> Any:
     """The plainest Python value that goes back to MATLAB as just what it was."""
-    if type(value) is not np.ndarray or (value.dtype.kind in "UV" and value.size > 1):
+    if (
+        type(value) is not np.ndarray
+        or (value.dtype.kind == "U" and value.size > 1)
+        or (value.dtype.kind == "V" and value.size != 1)
+    ):
         raise SignalFileError(
             "an argument is an object, a sparse or character matrix or a struct array, which "
             "cannot be sent to both sides"
@@ -106,6 +110,8 @@ def _from_mat(value: Any, classed: Any) -> Any:
         return "".join(value.ravel())
     if value.dtype.names:
         return {key: _from_mat(value[key].item(), classed[key].item()) for key in value.dtype.names}
+    if value.dtype == object and value.size == 1 and value.item() is None:
+        return {}  # SciPy's form of a struct with no fields
     if value.dtype == object:
         items = np.fromiter(map(_from_mat, value.flat, classed.flat), object)
         return tuple(items) if value.shape == (1, value.size) else items.reshape(value.shape)

@@ -5,6 +5,7 @@ import pytest
 from scipy.io import loadmat
 
 from pyport.files import SignalFileError, read_signal, write_signal
+from pyport.files.cases import read_cases
 
 WORKSPACE = r"""
 tenths = 0:0.1:0.3; down = 5:-0.7:-3; shy = 0:0.1:0.95; long = -pi:0.001:pi; sums = 1.8:0.05:1.9;
@@ -89,6 +90,16 @@ def test_a_string_that_decoding_shortens_hides_nothing(tmp_path, run_octave):
     run_octave(code, tmp_path)
     for name, expected in [("s.y", [7, 9, 8]), ("s.z", [4, 6, 5])]:
         assert read_signal(tmp_path / "a.txt", values=name, step=1).values.tolist() == expected
+
+
+@pytest.mark.octave
+def test_cases_with_empty_structs(tmp_path, run_octave):
+    code = """cases = {{struct(), 2}}; save -v7 bare.mat cases
+        cases = {{struct('a', {})}}; save -v7 none.mat cases"""
+    run_octave(code, tmp_path)
+    assert read_cases(tmp_path / "bare.mat") == [({}, 2)]
+    with pytest.raises(SignalFileError, match="a struct array"):
+        read_cases(tmp_path / "none.mat")
 
 
 MATRIX = "# name: f\n# type: matrix\n# rows: {}\n# columns: {}\n{}\n"
