@@ -22,6 +22,8 @@ _MAT_NAME_LENGTH = 63
 _KEYWORDS = re.compile(
     "break|case|catch|classdef|continue|do|else|elseif|end|end(for|function|if|switch|while)|for"
     "|function|global|if|otherwise|parfor|persistent|return|spmd|switch|try|until|while"
+    "|end(arguments|classdef|enumeration|events|methods|parfor|properties|spmd)"
+    "|end_try_catch|end_unwind_protect|unwind_protect(_cleanup)?"
 )
 
 

@@ -102,6 +102,15 @@ def test_cases_with_empty_structs(tmp_path, run_octave):
         read_cases(tmp_path / "none.mat")
 
 
+@pytest.mark.octave
+def test_no_variable_is_written_under_a_keyword(tmp_path, run_octave):
+    keywords = run_octave("disp(strjoin(iskeyword()'))", tmp_path).split()
+    assert "unwind_protect" in keywords
+    for keyword in keywords:
+        write_signal(tmp_path / "a.mat", [0, 1], [2, 3], axis_name="t", values_name=keyword)
+        assert keyword not in loadmat(tmp_path / "a.mat")
+
+
 MATRIX = "# name: f\n# type: matrix\n# rows: {}\n# columns: {}\n{}\n"
 RANGE = "# name: f\n# type: range\n# base, limit, increment\n{}\n"
 
