@@ -24,7 +24,7 @@ reproduce: .venv/with-all octave
 	@$(BIN)/pyport reproduce --out reproduction $(ARGS)
 
 bench: .venv/with-bench octave
-	$(BIN)/python -m pytest benchmarks $(ARGS)
+	$(BIN)/python -m pytest benchmarks --benchmark-quiet $(ARGS)
 
 recording: .venv/with-all octave
 	$(BIN)/python -m pyport.paper.record

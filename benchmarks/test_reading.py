@@ -1,6 +1,6 @@
 """Reading CSV against `numpy.loadtxt`: ten million rows should take at most 1.5 times as long.
 
-The figures are ratios within one run, kept in `extra_info`. Nothing here fails on time.
+The figures are ratios within one run. Nothing here fails on time.
 """
 
 import time
@@ -53,7 +53,7 @@ def peak_bytes(path):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_csv_against_loadtxt(benchmark, tmp_path, form):
+def test_csv_against_loadtxt(benchmark, record, tmp_path, form):
     whole = write_table(tmp_path / "whole.csv", FORMS[form], ROWS)
     tenth = write_table(tmp_path / "tenth.csv", FORMS[form], ROWS // 10)
     references, tenths, expected = [], [], {}
@@ -70,7 +70,7 @@ def test_csv_against_loadtxt(benchmark, tmp_path, form):
     np.testing.assert_allclose(signal.axis, np.arange(ROWS) / 300, rtol=1e-14)
     if benchmark.stats:
         seconds = benchmark.stats["min"]
-        benchmark.extra_info.update(
+        record(
             rows=ROWS,
             seconds=seconds,
             loadtxt_seconds=min(references),

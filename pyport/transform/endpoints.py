@@ -49,7 +49,7 @@ def _weights(turns: Array, order: int) -> Array:
     series, flat = _series(order), turns.reshape(-1)
     weights = np.empty((flat.size, order), np.complex128)
     for first in range(0, flat.size, _CHUNK):
-        powers = polynomial.polyvander(flat[first : first + _CHUNK], len(series) - 1)
+        powers = np.vander(flat[first : first + _CHUNK], len(series), increasing=True)
         weights[first : first + _CHUNK] = (powers @ series.view(np.float64)).view(np.complex128)
     return weights.T.reshape(order, *turns.shape)
 

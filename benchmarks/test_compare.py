@@ -1,0 +1,32 @@
+"""1,000 small cases through `compare` should take under 5 s once Octave has started."""
+
+import time
+
+import numpy as np
+
+from pyport.verify import OctaveSession, compare
+
+
+def test_a_thousand_cases(benchmark, record, tmp_path):
+    m_file = tmp_path / "scaled_sums.m"
+    m_file.write_text("function y = scaled_sums(x, k)\n  y = k * cumsum(x);\nend\n")
+    random = np.random.default_rng(0)
+    cases = [(random.normal(size=8), k) for k in range(1000)]
+
+    with OctaveSession() as session:
+
+        def run(cases):
+            return compare(m_file, lambda x, k: k * np.cumsum(x), cases, session=session)
+
+        run(cases[:1])
+        start = time.perf_counter()
+        for case in cases[:50]:
+            run([case])
+        one_by_one = (time.perf_counter() - start) * len(cases) / 50
+        report = benchmark.pedantic(run, (cases,), rounds=5)
+
+    assert report.passed
+    assert len(report.cases) == 1000
+    if benchmark.stats:
+        seconds = benchmark.stats["median"]
+        record(seconds=seconds, target_seconds=5, ratio_to_a_call_each=seconds / one_by_one)
