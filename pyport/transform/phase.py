@@ -38,7 +38,9 @@ def geometric(first: complex, turns: int, unit: int, size: int) -> Array:
         return np.multiply.outer(rows, geometric(1, turns, unit, 256)).ravel()[:size]
     width = 16 if size <= 16**2 else 64
     factors = np.exp(_STEPS[width] * _signed((turns * 2 * _TURN // unit + 1) // 2) * _RADIANS)
-    table: Array = factors[width:, None].dot(factors[None, :width] * first)
+    # Not by `dot`: OpenBLAS's complex product can leave the vector registers in a state in which
+    # the FFT that follows takes half as long again.
+    table: Array = factors[width:, None] * (factors[:width] * first)
     return table.ravel()[:size]
 
 
