@@ -28,7 +28,7 @@ def restore_even_grid(axis: Array, printed: Digits) -> Array | None:
     for margins in _margins(axis, printed, largest):
         line = _fit_all(axis, margins + printed.slack if printed.slack else margins, noise)
         if line:
-            return _points(np.arange(axis.size, dtype=float), *line)
+            return _stretch(slice(0, axis.size), *line)
     return None
 
 
@@ -38,11 +38,16 @@ def _steps_show_rounding(axis: Array, noise: float) -> bool:
     0, 1, 2, 4, 5 is a rounded grid of step 1.3 as much as a grid of step 1 with a gap. So steps of
     1 and 2 last digits never pass, and steps of 2 and 3 pass only if the long one recurs.
     """
-    steps = np.diff(axis) if axis[-1] > axis[0] else np.diff(axis[::-1])
-    shortest, longest = steps.min(), steps.max()
+    ascending = axis if axis[-1] > axis[0] else axis[::-1]
+
+    def steps() -> Iterator[Array]:
+        return (ascending[1:][block] - ascending[block] for block in blocks(axis.size - 1))
+
+    extremes = np.array([(some.min(), some.max()) for some in steps()])
+    shortest, longest = extremes.min(), extremes.max()
     if longest - shortest <= noise or longest >= 1.6 * shortest:
         return False
-    return bool(np.count_nonzero(steps > 1.45 * shortest) != 1)
+    return sum(int(np.count_nonzero(some > 1.45 * shortest)) for some in steps()) != 1
 
 
 def _margins(axis: Array, printed: Digits, largest: float) -> Iterator[Array]:
@@ -70,20 +75,25 @@ def _leading_units(axis: Array) -> Array:
     return np.repeat(units, np.diff(np.r_[0, *ends, axis.size]))[::order]
 
 
-def _blocks(size: int) -> Iterator[slice]:
+def blocks(size: int) -> Iterator[slice]:
+    """Slices that cover `size` elements."""
     return (slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK))
 
 
 def _are_multiples(axis: Array, units: Array, scale: float) -> bool:
-    for block in _blocks(axis.size):
+    for block in blocks(axis.size):
         counts = axis[block] / (units[block] * scale)
         if (np.abs(counts - np.rint(counts)) > 1e-15 * np.abs(counts)).any():
             return False
     return True
 
 
-def _points(indices: Array, start: float, step: float) -> Array:
-    return start + indices * step
+def _stretch(block: slice, start: float, step: float) -> Array:
+    """The grid's points at a run of indices, made with no temporary."""
+    points = np.arange(block.start, block.stop, dtype=float)
+    points *= step
+    points += start
+    return points
 
 
 def _fit_all(axis: Array, margins: Array, noise: float) -> tuple[float, float] | None:
@@ -95,8 +105,8 @@ def _fit_all(axis: Array, margins: Array, noise: float) -> tuple[float, float] |
         if line is None:
             return None
         missed = []
-        for block in _blocks(axis.size):
-            fitted = _points(np.arange(block.start, block.stop, dtype=float), *line)
+        for block in blocks(axis.size):
+            fitted = _stretch(block, *line)
             excess = np.abs(axis[block] - fitted) - margins[block]
             if excess.max() > noise:
                 missed.append(block.start + int(excess.argmax()))
@@ -122,7 +132,7 @@ def _fit(indices: Array, points: Array, margins: Array) -> tuple[float, float] |
     for step in steps:
         # Most grids pass through zero or start at a round number.
         for start in (round(points[0] / step) * step, points[0]):
-            if (np.abs(points - _points(indices, start, step)) <= margins).all():
+            if (np.abs(points - (start + indices * step)) <= margins).all():
                 return float(start), float(step)
     for step in steps:
         earliest, latest = (lower - step * indices).max(), (upper - step * indices).min()

@@ -1,9 +1,12 @@
 """Check that a signal is evenly sampled, and name the sample at which it is not."""
 
+import math
+
 import numpy as np
 
 from pyport.files.errors import SignalFileError
 from pyport.files.model import Array, Signal
+from pyport.files.rounding import blocks
 
 TOLERANCE = 1e-3  # in steps
 
@@ -14,8 +17,10 @@ def check_even(signal: Signal) -> None:
     The axis may ascend or descend. Each point may lie 1e-3 steps from the even grid between the
     first and the last, beyond the rounding of its dtype.
     """
+    if signal.axis.size < 2 or _is_plainly_even(signal.axis):
+        return
     check_order(signal)  # first, as two swapped samples also leave a gap
-    fault = _find_gap(signal.axis) if signal.axis.size > 1 else None
+    fault = _find_gap(signal.axis)
     _refuse(signal, fault, ". For uneven samples, give --method trapezoid --range LOW HIGH")
 
 
@@ -29,6 +34,18 @@ def check_order(signal: Signal) -> None:
         else:
             problem = f"a sample is out of order: {_move(signal.axis, index)}"
         _refuse(signal, (index, problem))
+
+
+def _is_plainly_even(axis: Array) -> bool:
+    """The usual case, settled in blocks: on a long axis, each whole-length temporary is slow."""
+    first = float(axis[0])
+    step = (float(axis[-1]) - first) / (axis.size - 1)
+    for block in blocks(axis.size):
+        ideal = first + step * np.arange(block.start, block.stop)
+        if not np.abs(axis[block] - ideal).max() < TOLERANCE * abs(step):
+            return False
+    # Far from zero, the ideal points are rounded too, and could repeat as the axis does.
+    return abs(step) > 4 * math.ulp(max(abs(first), abs(float(axis[-1]))))
 
 
 def _refuse(signal: Signal, fault: tuple[int, str] | None, otherwise: str = "") -> None:

@@ -14,6 +14,7 @@ from pyport.files.model import PREVIEW, Array, Contents, Samples, Series
 from pyport.files.names import complex_part
 from pyport.files.tables.cells import Row, is_decoration, resembles_data
 from pyport.files.tables.columns import Column
+from pyport.files.tables.growing import GrowingArray
 from pyport.files.tables.layout import find_layout
 from pyport.files.tables.numbers import find_notation
 from pyport.files.tables.splitting import Delimiter
@@ -129,7 +130,7 @@ class Table:
         )
 
     def _join(self, columns: list[Column], blocks: Iterable[Block]) -> list[Samples]:
-        parts: list[list[Array]] = [[] for _ in columns]
+        parts = [GrowingArray() for _ in columns]
         rows: list[Sequence[int]] = []
         offsets, first_empty, empty_count = [0], 0, 0
         pending: list[Sequence[int]] = []
@@ -163,7 +164,7 @@ class Table:
             return f"{unit} {rows[block][index - offsets[block]]}"
 
         is_exact = tuple(self.layout.names) == CSV_HEADER
-        return [c.samples(np.concatenate(parts.pop(0)), locate, is_exact) for c in columns]
+        return [c.samples(parts.pop(0).whole(), locate, is_exact) for c in columns]
 
     def _report_empty_row(self, number: int) -> None:
         """With no axis to show a gap, an empty row may be a sample that is missing."""
