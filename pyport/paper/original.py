@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from pyport.verify.process import scratch_parent
+
 # `code_fingerprint` of the two listings in the appendix of arXiv:1508.01282.
 PUBLISHED = {
     "FT.m": "b343ddb51150b463a433b013d6ff1511717f952af2e5e2ba40f24856a44c2d7c",
@@ -47,7 +49,7 @@ class Code:
     @contextmanager
     def folder(self) -> Iterator[Path]:
         """A temporary folder of these files alone: what runs is what was fingerprinted."""
-        with tempfile.TemporaryDirectory(prefix="pyport-") as name:
+        with tempfile.TemporaryDirectory(prefix="pyport-", dir=scratch_parent()) as name:
             for path, text in self.files.items():
                 target = Path(name, path)
                 target.parent.mkdir(exist_ok=True)

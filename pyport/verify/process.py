@@ -48,9 +48,9 @@ def why_no_octave() -> str | None:
     return "; ".join(reasons) or None
 
 
-def _scratch_parent(command: list[str]) -> Path | None:
+def scratch_parent() -> Path | None:
     """A folder that a sandboxed Octave can reach, as its /tmp is its own. None for any other."""
-    parts = Path(command[0]).parts
+    parts = Path((octave_command() or [""])[0]).parts
     if "snap" in parts:
         parent = Path.home() / "snap" / "octave" / "common"
     elif "flatpak" in parts:
@@ -69,7 +69,7 @@ class Bridge:
             raise OctaveError(reason)
         psutil = require("psutil", "octave", "Running Octave")
         command = octave_command() or []
-        self.scratch = Path(tempfile.mkdtemp(prefix="pyport-", dir=_scratch_parent(command)))
+        self.scratch = Path(tempfile.mkdtemp(prefix="pyport-", dir=scratch_parent()))
         self._family: list[Any] = []
         # The finalizer also runs at exit, and for a bridge that was dropped without being closed.
         self.close = weakref.finalize(self, _destroy, self._family, self.scratch, os.getpid())
