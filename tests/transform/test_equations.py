@@ -3,6 +3,7 @@
 import warnings
 from math import pi
 
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -83,7 +84,14 @@ def test_gaussian_pair(convention, centre, fraction, size):
     (a, b), t = convention, -12.25 + np.arange(size) / 8
     start = (fraction - size // 2) * natural_step(t, b)
     w, F = fourier_transform(t, np.exp(-((t - centre) ** 2) / 2), convention, start=start)
-    closed = np.sqrt(abs(b) * (2 * pi) ** a) * np.exp(1j * b * w * centre - (b * w) ** 2 / 2)
+    # The values belong to the exact grid. Near zero, `w` carries the rounding of the far `start`.
+    with mpmath.workdps(30):
+        rate = 2 * mpmath.pi if abs(b) == 2 * pi else mpmath.mpf(abs(b))
+        bw = np.sign(b) * np.array(
+            [float(rate * start + 16 * mpmath.pi * k / size) for k in range(size)]
+        )
+    np.testing.assert_allclose(b * w, bw, rtol=0, atol=1e-13)
+    closed = np.sqrt(abs(b) * (2 * pi) ** a) * np.exp(1j * bw * centre - bw**2 / 2)
     assert error_of_peak(F, closed) < 1e-14
 
 
