@@ -173,7 +173,8 @@ def _is_sound(case: Case) -> bool:
     axis, values, *scalars = case.arguments
     points = np.ravel(axis).astype(float)
     vectors = max(np.shape(axis)) == max(np.shape(values)) == np.size(values) == points.size > 1
-    if not (vectors and np.isfinite([*points, *scalars]).all() and scalars[-1] != 0):
+    finite = np.isfinite(points).all() and np.isfinite(scalars).all()
+    if not (vectors and finite and scalars[-1] != 0):
         return False
     gaps = np.diff(points)
     return bool(np.ptp(gaps) < 1e-3 * abs(gaps[0]))

@@ -60,7 +60,7 @@ def reproduce(
         "octave_checks": octave_checks,
         "timing": {
             "threads": threads,
-            "repeats": schedule.passes * schedule.rounds,
+            "repeats": sum((each.series, each.size) == ("faithful", 201) for each in samples),
             "medians": _medians(samples),
         },
         "verification": {"summary": summarise(verification)}

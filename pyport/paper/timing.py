@@ -1,6 +1,7 @@
 """Figure 3's measurements. Each series is timed in turn with its own platform's FFT."""
 
 import math
+import time
 import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,11 +26,12 @@ SERIES = {
 }
 _MATRIX_SIZES = range(256, 2049)
 _SHORTEST_SAMPLE = 0.003
+_BUDGET = 135.0  # seconds: a slow machine leaves out the passes that would end later
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """All lengths are visited `passes` times, so that a slow spell cannot bend the curve."""
+    """All lengths are visited up to `passes` times, so that a slow spell cannot bend the curve."""
 
     largest_power: int
     largest_prime_power: int
@@ -119,6 +121,7 @@ def measure(
     if folder:
         timer = Path(__file__).with_name("pyport_time.m")
         (folder / timer.name).write_bytes(timer.read_bytes())
+    began = time.monotonic()
     for number in range(1, schedule.passes + 1):
         for family, size in schedule.lengths():
             progress(f"Figure 3, pass {number} of {schedule.passes}: N = {size}")
@@ -134,4 +137,6 @@ def measure(
                 for series, rows in pairs.items()
                 for pair in zip(*rows, strict=True)
             ]
+        if (time.monotonic() - began) * (number + 1) / number > _BUDGET:
+            break
     return samples, threads
