@@ -1,0 +1,124 @@
+"""The examples in the README, the docs and the docstrings are run, and the reference is whole.
+
+A page runs in a folder of its own, block by block:
+
+    title="NAME"   is written to that file
+    python, pycon  runs in the page's namespace, the second as a doctest
+    console        runs each command, and matches its output, in which ... stands for anything
+    matlab         runs in Octave
+    sh             is too slow or needs the user's files, so only its flags and targets are checked
+"""
+
+import doctest
+import importlib
+import inspect
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from pyport import cli
+from pyport.paper.original import matlab_ref_folder
+from pyport.verify.process import octave_command
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+NEED_OCTAVE = {"compare.md", "migration.md"}
+COMMANDS = [cli.verify, cli.reproduce, cli.compare, cli.transform]
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def text_of(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def run_console(block):
+    for command, expected in re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", block):
+        merged = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
+        done = subprocess.run([sys.executable, "-B", "-um", *shlex.split(command)], **merged)
+        assert doctest.OutputChecker().check_output(expected, done.stdout, LOOSELY), done.stdout
+        assert done.returncode == ("FAILED" in expected)
+
+
+def check_usage(block):
+    for line in block.splitlines():
+        if line.strip().startswith("pyport "):
+            cli._parser().parse_args(shlex.split(line, comments=True)[1:])
+        elif line.startswith("make "):
+            assert f"\n{line.split()[1]}:" in (ROOT / "Makefile").read_text()
+
+
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.octave] * (page in NEED_OCTAVE)) for page in PAGES],
+)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names = {"__name__": "__main__"}
+    blocks = re.findall(r'(?ms)^```(\w*)(?: title="(.*?)")?\n(.*?)^```$', text_of(page))
+    assert 2 * len(blocks) == text_of(page).count("```")
+    for language, title, block in blocks:
+        if title:
+            Path(title).write_text(block, encoding="utf-8")
+        elif language == "python":
+            exec(block, names)
+        elif language == "pycon":
+            examples = doctest.DocTestParser().get_doctest(block, names, page, page, 0)
+            assert (
+                not doctest.DocTestRunner(optionflags=LOOSELY)
+                .run(examples, clear_globs=False)
+                .failed
+            )
+            names.update(examples.globs)
+        elif language == "console":
+            run_console(block)
+        elif language == "matlab":
+            options = ["--norc", "--no-history", "--path", matlab_ref_folder(), "--eval", block]
+            subprocess.run([*octave_command(), *options], check=True, timeout=60)
+        elif language == "sh":
+            check_usage(block)
+        else:
+            assert language == "text"
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        target = PAGES[page].parent / file if file else PAGES[page]
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+    assert page == "README.md" or f"(docs/{page})" in text_of("README.md")
+
+
+@pytest.mark.parametrize("name", ["functions", "plan"])
+def test_docstrings(name):
+    failed, attempted = doctest.testmod(importlib.import_module(f"pyport.transform.{name}"))
+    assert attempted > failed == 0
+
+
+@pytest.mark.parametrize("command", COMMANDS, ids=lambda module: module.__name__)
+def test_each_command_has_valid_examples_and_documented_flags(command, capsys):
+    name = command.__name__.rpartition(".")[2]
+    with pytest.raises(SystemExit):
+        cli.main([name, "--help"])
+    shown = capsys.readouterr().out
+    assert f"examples:\n  pyport {name}" in shown
+    check_usage(command.EXAMPLES)
+    documented = set(re.findall(r"--[a-z-]+", text_of("cli.md")))
+    assert set(re.findall(r"--[a-z][a-z-]+", shown)) <= documented
+
+
+@pytest.mark.parametrize("module", ["pyport", "pyport.verify", "pyport.xarray", "pyport.files"])
+def test_the_reference_has_each_public_name_and_parameter(module):
+    words = set(re.findall(r"\w+", text_of("api.md")))
+    public = importlib.import_module(module)
+    assert set(public.__all__) <= words
+    for item in (getattr(public, name) for name in public.__all__):
+        if inspect.isfunction(item) or item.__name__ in ("Plan", "Grid", "OctaveSession"):
+            assert set(inspect.signature(item).parameters) <= words
