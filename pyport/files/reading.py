@@ -198,8 +198,9 @@ def _finish_axis(samples: Samples, is_time: bool, notes: list[str]) -> Array:
         axis = axis.astype(float, copy=False)
     if is_time:
         notes.append("Turned the time stamps into seconds from the first sample.")
-    if samples.digits and (even := restore_even_grid(axis, samples.digits)) is not None:
-        step = (even[-1] - even[0]) / (even.size - 1)
+    if samples.digits and restore_even_grid(axis, samples.digits):
+        step = (axis[-1] - axis[0]) / (axis.size - 1)
         notes.append(f"Restored the axis, rounded in print, to an even grid of step {step:.12g}.")
-        axis = even - even[0] if is_time else even
+        if is_time:
+            axis -= axis[0]
     return axis

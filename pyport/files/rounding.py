@@ -4,7 +4,8 @@ A printed number stands for an interval of half its last digit to each side. The
 only if one straight line passes through all the intervals.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -13,23 +14,32 @@ from pyport.files.model import Array, Digits
 _FULL_PRECISION = 15  # significant digits
 _PROBES = 500
 _BLOCK = 2**15  # small enough for a pass over a long axis to stay in the cache
+_POWERS = np.array([float(f"1e{exponent}") for exponent in range(-150, 101)])
+# Zero has no digits to count, and is printed only for zero itself.
+_LEADING_UNITS = np.r_[_POWERS[::-1], _POWERS[0], _POWERS]
+
+_Units = Callable[[Array], Array | float]  # what the last digit is worth, at some sorted points
 
 
-def restore_even_grid(axis: Array, printed: Digits) -> Array | None:
-    """The even grid that rounds to `axis`. None if there is none, or if `axis` is even already."""
+def restore_even_grid(axis: Array, printed: Digits) -> bool:
+    """Overwrite `axis` with the even grid that rounds to it, if it is uneven and there is one.
+
+    All the work goes by blocks and in place, since fresh memory costs more than the arithmetic.
+    """
     if axis.size < 3 or printed.significant >= _FULL_PRECISION:
-        return None
+        return False
     largest = max(abs(axis[0]), abs(axis[-1]))
     if not 1e-100 < largest < 1e100:
-        return None
+        return False
     noise = 4 * float(np.spacing(largest))
     if not _steps_show_rounding(axis, noise):
-        return None
-    for margins in _margins(axis, printed, largest):
-        line = _fit_all(axis, margins + printed.slack if printed.slack else margins, noise)
-        if line:
-            return _stretch(slice(0, axis.size), *line)
-    return None
+        return False
+    for units in _last_digits(axis, printed, largest):
+        if line := _fit_all(axis, units, printed.slack, noise):
+            for block in blocks(axis.size):
+                axis[block] = _stretch(block, *line)
+            return True
+    return False
 
 
 def _steps_show_rounding(axis: Array, noise: float) -> bool:
@@ -50,29 +60,30 @@ def _steps_show_rounding(axis: Array, noise: float) -> bool:
     return sum(int(np.count_nonzero(some > 1.45 * shortest)) for some in steps()) != 1
 
 
-def _margins(axis: Array, printed: Digits, largest: float) -> Iterator[Array]:
-    """Half the last digit of each point: first for fixed decimals, then for significant digits."""
+def _last_digits(axis: Array, printed: Digits, largest: float) -> Iterator[_Units]:
+    """The coarsest that the axis may have: first by fixed decimals, then by significant digits."""
     # The printed digits were counted at the start of the file, and later rows may have more.
-    for decimals in range(printed.decimals, _FULL_PRECISION - 1 - int(np.log10(largest))):
-        if _are_multiples(axis, np.broadcast_to(1.0, axis.shape), 10.0**-decimals):
-            yield np.broadcast_to(10.0**-decimals / 2, axis.shape)
-            break
-    leading = _leading_units(axis)
-    for significant in range(max(printed.significant, 1), _FULL_PRECISION):
-        if _are_multiples(axis, leading, 10.0 ** (1 - significant)):
-            leading *= 10.0 ** (1 - significant) / 2
-            yield leading
-            break
+    for rule, counts in (
+        (_by_decimals, range(printed.decimals, _FULL_PRECISION - 1 - int(np.log10(largest)))),
+        (_by_significant, range(max(printed.significant, 1), _FULL_PRECISION)),
+    ):
+        for count in counts:
+            if _are_multiples(axis, units := partial(rule, count)):
+                yield units
+                break
 
 
-def _leading_units(axis: Array) -> Array:
-    """What a 1 in each point's first digit is worth. The axis is sorted, so that goes in runs."""
-    order = 1 if axis[-1] > axis[0] else -1
-    powers = np.array([float(f"1e{exponent}") for exponent in range(-150, 101)])
-    ends = [axis[::order].searchsorted(-powers[::-1], "right"), axis[::order].searchsorted(powers)]
-    # Zero has no digits to count, and is printed only for zero itself.
-    units = np.r_[powers[::-1], powers[0], powers]
-    return np.repeat(units, np.diff(np.r_[0, *ends, axis.size]))[::order]
+def _by_decimals(count: int, points: Array) -> Array | float:
+    return 10.0**-count
+
+
+def _by_significant(count: int, points: Array) -> Array | float:
+    """The points are sorted, so those with the same power of ten lie in runs."""
+    order = 1 if points[-1] > points[0] else -1
+    ascending = points[::order]
+    ends = ascending.searchsorted(-_POWERS[::-1], "right"), ascending.searchsorted(_POWERS)
+    runs = np.diff(np.concatenate([[0], *ends, [points.size]]))
+    return np.repeat(_LEADING_UNITS * 10.0 ** (1 - count), runs)[::order]
 
 
 def blocks(size: int) -> Iterator[slice]:
@@ -80,9 +91,9 @@ def blocks(size: int) -> Iterator[slice]:
     return (slice(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK))
 
 
-def _are_multiples(axis: Array, units: Array, scale: float) -> bool:
+def _are_multiples(axis: Array, units: _Units) -> bool:
     for block in blocks(axis.size):
-        counts = axis[block] / (units[block] * scale)
+        counts = axis[block] / units(axis[block])
         if (np.abs(counts - np.rint(counts)) > 1e-15 * np.abs(counts)).any():
             return False
     return True
@@ -96,19 +107,19 @@ def _stretch(block: slice, start: float, step: float) -> Array:
     return points
 
 
-def _fit_all(axis: Array, margins: Array, noise: float) -> tuple[float, float] | None:
+def _fit_all(axis: Array, units: _Units, slack: float, noise: float) -> tuple[float, float] | None:
     """Fit a few points, then add those that the line misses: a long axis takes few passes."""
     probes = np.unique(np.linspace(0, axis.size - 1, _PROBES).astype(int))
     probes = np.union1d(probes, np.arange(min(axis.size, _PROBES)))
     for _ in range(50):
-        line = _fit(probes, axis[probes], margins[probes] + noise / 2)
+        line = _fit(probes, axis[probes], units(axis[probes]) / 2 + slack + noise / 2)
         if line is None:
             return None
         missed = []
         for block in blocks(axis.size):
             fitted = _stretch(block, *line)
-            excess = np.abs(axis[block] - fitted) - margins[block]
-            if excess.max() > noise:
+            excess = np.abs(axis[block] - fitted) - units(axis[block]) / 2
+            if excess.max() > slack + noise:
                 missed.append(block.start + int(excess.argmax()))
         if not missed:
             return line
@@ -116,7 +127,7 @@ def _fit_all(axis: Array, margins: Array, noise: float) -> tuple[float, float] |
     return None
 
 
-def _fit(indices: Array, points: Array, margins: Array) -> tuple[float, float] | None:
+def _fit(indices: Array, points: Array, margins: Array | float) -> tuple[float, float] | None:
     """The start and step of a line within `margins` of `points`; a round step if one fits."""
     lower, upper = points - margins, points + margins
     low = (lower[-1] - upper[0]) / indices[-1]
