@@ -12,7 +12,7 @@ import pytest
 from pyport.files import check_even, read_signal
 
 ROWS = 10_000_000
-ROUNDS = 3
+ROUNDS = 7
 FORMS = {
     "full-precision": "%r,%r\n",
     # Short rows are the quickest for loadtxt, and their times have to be restored as well.
@@ -69,14 +69,14 @@ def test_csv_against_loadtxt(benchmark, record, tmp_path, form):
     np.testing.assert_array_equal(signal.values, expected["table"][:, 1])
     np.testing.assert_allclose(signal.axis, np.arange(ROWS) / 300, rtol=1e-14)
     if benchmark.stats:
-        seconds = benchmark.stats["min"]
+        seconds = np.array(benchmark.stats["data"])
         record(
             rows=ROWS,
-            seconds=seconds,
-            loadtxt_seconds=min(references),
-            ratio_to_loadtxt=seconds / min(references),
+            seconds=np.median(seconds),
+            loadtxt_seconds=np.median(references),
+            ratio_to_loadtxt=np.median(seconds / references),
             target_ratio=1.5,
-            time_for_ten_times_the_rows=seconds / min(tenths),
+            time_for_ten_times_the_rows=np.median(seconds / tenths),
             peak_bytes_per_row=peak_bytes(whole) / ROWS,
             peak_bytes_per_row_at_a_tenth=peak_bytes(tenth) / (ROWS // 10),
         )

@@ -77,13 +77,16 @@ def _convert_quickly(
     """A block's values and its count of lines. `ValueError` leaves it to the careful path."""
     if table.has_ended or table.notation.is_doubtful or "\0" in block:
         raise ValueError("needs care")
+    block = _respell(block, table.notation.mark, delimiter, columns)
+    if plain := _convert_plain(block, len(table.layout.names), delimiter or " ", columns):
+        return Block(range(number, number + plain[0].size), plain), plain[0].size
     # loadtxt would close a quote that is left open at the end.
     if '"' in block and block.count('"') % 2:
         raise ValueError("needs care")
     # loadtxt would split a number at a no-break space.
     if delimiter is None and not block.isascii():
         raise ValueError("needs care")
-    lines = _respell(block, table.notation.mark, delimiter, columns).split("\n")
+    lines = block.split("\n")
     lines.pop()
     kept = list(map(without_comment, lines)) if "#" in block or "%" in block else lines
     first = next(filter(str.strip, kept), "")
@@ -112,6 +115,25 @@ def _convert_quickly(
         raise ValueError("an open quote has joined lines")
     empty = [at for at, line in enumerate(lines, number) if not line.strip()]
     return Block(compact(np.array(rows)), values, empty), len(lines)
+
+
+def _convert_plain(block: str, width: int, delimiter: str, columns: list[Column]) -> list[Array]:
+    """The values of a block with nothing but the picked columns' real numbers, or else nothing.
+
+    Once its rows are known to be whole, it can go to loadtxt as one line, which is quicker.
+    """
+    if len(columns) != width or any(column.stamps or column.is_complex for column in columns):
+        return []
+    marks = block.encode().translate(None, b"0123456789.+-eE")
+    row = f"{delimiter * (width - 1)}\n".encode()
+    if len(marks) == len(block) or marks != row * (len(marks) // width):
+        return []
+    try:
+        line = block[:-1].replace("\n", delimiter)
+        cells = np.loadtxt([line], comments=None, delimiter=delimiter, ndmin=1)
+    except ValueError:
+        return []
+    return [_finish(column, cells[column.index :: width]) for column in columns]
 
 
 def _respell(block: str, mark: str, delimiter: Delimiter, columns: list[Column]) -> str:
