@@ -12,6 +12,7 @@ import json
 import os
 import queue
 import shutil
+import signal
 import threading
 from pathlib import Path
 from typing import TextIO
@@ -33,6 +34,10 @@ def _watch(requests: TextIO, pending: "queue.Queue[str]", scratch: Path) -> None
 
 
 def main() -> None:
+    # An Octave that starts just as this process ends is stopped by its terminal's hang-up.
+    # Under nohup, it would inherit the order to ignore that.
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
     # The pipes move to private descriptors, out of reach of what oct2py and Octave read and print.
     requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
