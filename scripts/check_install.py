@@ -58,7 +58,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as built:
         subprocess.run([sys.executable, "-m", "build", "--outdir", built, ROOT], check=True)
         (wheel,), (sdist,) = Path(built).glob("*.whl"), Path(built).glob("*.tar.gz")
-        for source in (wheel.as_uri(), sdist.as_uri(), f"git+{ROOT.as_uri()}"):
+        # The pip that comes with Python 3.11 takes no git URL without a host.
+        repository = ROOT.as_uri().replace("file://", "git+file://localhost", 1)
+        for source in (wheel.as_uri(), sdist.as_uri(), repository):
             with tempfile.TemporaryDirectory() as folder:
                 check(source, Path(folder))
 

@@ -34,8 +34,9 @@ class Origin:
 
     @classmethod
     def of(cls, coordinate: xr.DataArray, options: dict[str, Any], sampled: bool) -> "Origin":
-        zone = getattr(coordinate.dtype, "tz", None)
-        points = coordinate.to_index().tz_convert(None).to_numpy() if zone else coordinate.values
+        index: Any = coordinate.to_index()  # in older xarray, only this knows the time zone
+        zone = getattr(index, "tz", None)
+        points = index.tz_convert(None).to_numpy() if zone else coordinate.values
         zone = str(zone) if zone else None
         return cls(coordinate.name, points, zone, dict(coordinate.attrs), options, sampled)
 
