@@ -174,7 +174,8 @@ def _is_regular(series: Series) -> bool:
 
 
 def _is_counter(series: Series) -> bool:
-    return series.number == 1 and names_counter(series.name) and set(_steps(series)) == {1}
+    named = names_counter(series.name) or names_abscissa(series.name)
+    return series.number == 1 and named and set(_steps(series)) == {1}
 
 
 def _refuse(contents: Contents, problem: str) -> NoReturn:

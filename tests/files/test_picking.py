@@ -89,3 +89,7 @@ def test_three_unnamed_columns_need_flags(read, refusal):
 )
 def test_refused(refusal, content, flags, expected):
     assert expected in refusal(content, **flags)
+
+
+def test_with_a_step_an_x_that_counts_is_not_the_values(read):
+    assert read("X,CH1\n0,5\n1,3\n2,4\n", step=0.5).values.tolist() == [5, 3, 4]

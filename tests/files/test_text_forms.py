@@ -215,3 +215,10 @@ def test_what_pandas_writes_reads_back(tmp_path_factory, values, style, encoding
         path, sep=style[0], decimal=style[1], encoding=encoding, header=header, index=False
     )
     assert read_signal(path, axis=1).values.tolist() == values
+
+
+def test_clock_times_run_past_midnight(read):
+    rows = [f"2024-05-01,23:59:{second},1" for second in (30, 40, 50)]
+    rows += [f"2024-05-02,00:00:{second:02},2" for second in range(0, 60, 10)]
+    rows += [f"2024-05-02,00:01:{second:02},2" for second in range(0, 60, 10)]
+    assert read("\n".join(["Date,Time,Temp", *rows])).axis.tolist() == list(range(0, 150, 10))

@@ -77,4 +77,6 @@ class Column:
     def samples(self, values: Array, locate: Locate, is_exact: bool = False) -> Samples:
         """Wrap up the whole column's values."""
         digits = None if is_exact else self._notation.digits(self._sample)
-        return Samples(seconds_from_first(values) if self.stamps else values, locate, digits)
+        if self.stamps:
+            values = seconds_from_first(self.stamps.past_midnight(values))
+        return Samples(values, locate, digits)

@@ -16,6 +16,7 @@ STAMP = re.compile(
 # Wider than any stamp, so that one cut to this width cannot pass for whole.
 STAMP_DTYPE = np.dtype("S40")
 _YEARS = (b"1678", b"2262")  # what 64 bits of nanoseconds span
+_DAY = 86_400 * 10**9
 
 
 class Stamps:
@@ -66,6 +67,13 @@ class Stamps:
         # NumPy's cast from bytes can crash on a date that does not exist; from objects it raises.
         moments = np.array(local.tolist(), "datetime64[ns]")
         return moments.view(np.int64) - _offset(found["zone"])
+
+    def past_midnight(self, nanoseconds: Array) -> Array:
+        """Count the days of clock times that have no date: a fall of over 12 hours starts one."""
+        if self._parts and self._parts[0]:
+            return nanoseconds
+        days = np.cumsum(np.diff(nanoseconds, prepend=nanoseconds[0]) < -_DAY // 2)
+        return np.asarray(nanoseconds + days * _DAY)
 
 
 def _parts(found: re.Match[str] | None) -> tuple[bool, bool] | None:
