@@ -90,8 +90,9 @@ def run(options: argparse.Namespace) -> int:
     from pyport._atomic import atomic_write
     from pyport.files import check_output, read_signal, write_signal
     from pyport.pipeline import plot
+    from pyport.pipeline.advice import flags_to_go_back
     from pyport.pipeline.request import Request
-    from pyport.pipeline.steps import flags_to_go_back, transform_signal
+    from pyport.pipeline.steps import transform_signal
 
     flags = {field.name: getattr(options, field.name) for field in dataclasses.fields(Request)}
     if options.convention is not None:

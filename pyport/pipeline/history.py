@@ -28,14 +28,19 @@ class History:
     axis_name: str
     values_name: str
     real: bool
+    defective: bool = False  # made by a listing that warned
 
     @property
     def lowest(self) -> float:
         return min(self.first, self.last)
 
+    @property
+    def highest(self) -> float:
+        return max(self.first, self.last)
+
     def plan_that_made(self, signal: Signal) -> Plan | None:
         """That plan, if it has an exact inverse and the signal's axis is still the plan's own."""
-        if not self.whole_period or self.method == "corrected":
+        if not self.whole_period or self.defective or self.method == "corrected":
             return None
         halved = self.onesided and self.inverse
         if not 0 < self.size <= 2 * signal.axis.size:
@@ -57,6 +62,8 @@ def history_of(signal: Signal) -> History | None:
     stored = signal.metadata.get(KEY)
     if stored is None:
         return None
+    if isinstance(stored, dict):
+        stored = {"defective": False} | stored
     kinds = {field.name: field.type for field in fields(History)}
     if not (
         isinstance(stored, dict)

@@ -10,12 +10,12 @@ import numpy as np
 from pyport.faithful import FT, IFT, ListingError, ListingWarning
 from pyport.files import Signal, SignalFileError, check_even, check_order
 from pyport.files.model import Array
+from pyport.pipeline import advice
 from pyport.pipeline.history import KEY, History, history_of
 from pyport.pipeline.request import Request
 from pyport.transform import Grid, Plan
 from pyport.transform.convention import NAMED
 
-_USE_THE_REPLACEMENT = "Without --faithful, this command does that."
 _FLAGS = {
     r"start= or at=": "--start or --range",
     r"range of at=": "--range",
@@ -41,8 +41,8 @@ def transform_signal(signal: Signal, request: Request) -> Signal:
                 result = _undone(signal, past, plan)
             else:
                 result = _idiomatically(signal, request, past)
-    except ListingError as error:
-        raise SignalFileError(f"{signal.source}: {error} {_USE_THE_REPLACEMENT}") from error
+    except SignalFileError:
+        raise
     except ValueError as error:
         raise SignalFileError(f"{signal.source}: {_in_flags(str(error))}") from error
     if not np.isfinite(result.values).all():
@@ -88,22 +88,26 @@ def _undone(signal: Signal, past: History, plan: Plan) -> Signal:
 def _faithfully(signal: Signal, request: Request) -> Signal:
     assert request.faithful is not None
     listing = IFT if request.inverse else FT
+    remedy = advice.flags_in_place_of_faithful(signal, *request.faithful)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ListingWarning)
-        axis, values = listing(signal.axis, signal.values, *request.faithful)
-    notes = [f"Warning: {each.message} {_USE_THE_REPLACEMENT}" for each in caught]
+        try:
+            axis, values = listing(signal.axis, signal.values, *request.faithful)
+        except ListingError as error:
+            raise SignalFileError(f"{signal.source}: {error} {remedy}") from error
+    notes = [f"Warning: {each.message} {remedy}" for each in caught]
     if signal.column:
         notes.append(f"Passed the values to {listing.__name__} as a row: it misreads a column.")
     start, a, b = request.faithful
     settings = Request(inverse=request.inverse, convention=(a, b), start=start)
-    return _result(signal, settings, axis, values, notes)
+    return _result(signal, settings, axis, values, notes, defective=bool(caught))
 
 
 def _idiomatically(signal: Signal, request: Request, past: History | None) -> Signal:
     if past:
         request, notes = _with_settings_of(past, request, signal.axis.size)
     else:
-        notes = _assumptions(signal, request)
+        notes = advice.assumptions(signal, request)
     at = None
     if request.range:
         low, high = request.range
@@ -120,7 +124,10 @@ def _idiomatically(signal: Signal, request: Request, past: History | None) -> Si
         onesided=request.onesided,
         size=request.size,
     )
-    return _result(signal, request, plan.coordinates, plan(signal.values), notes)
+    output = plan.coordinates
+    if not request.inverse:
+        notes += advice.likely_slips(signal, request, output)
+    return _result(signal, request, output, plan(signal.values), notes)
 
 
 def _with_settings_of(past: History, request: Request, size: int) -> tuple[Request, list[str]]:
@@ -134,40 +141,29 @@ def _with_settings_of(past: History, request: Request, size: int) -> tuple[Reque
         raise ValueError("it holds a one-sided spectrum, which --range cannot take")
     halved = request.onesided and not request.inverse
     if request.start is None and not request.range and not halved:
-        request = replace(request, start=past.lowest)
-    return request, [
+        if past.whole_period or request.onesided:
+            request = replace(request, start=past.lowest)
+        else:  # a zoom's own natural grid has little to do with the record that it came from
+            request = replace(request, range=(past.lowest, past.highest), points=past.size)
+    notes = [
         "Took the settings that no flag gives from the transform that the file records. This "
         "approximates the integral back: it is not an exact undoing."
     ]
-
-
-def _assumptions(signal: Signal, request: Request) -> list[str]:
-    notes = []
-    if request.convention is None:
+    if past.defective:
         notes.append(
-            "Used the unitary convention, whose frequencies are angular. "
-            "For cycles, give --convention hertz."
+            "Warning: --faithful made this file with defects at work, so the result is not the "
+            "signal that it came from."
         )
-    if not request.inverse:
-        return notes
-    if request.start is None and not request.range:
-        notes.append("Centred the output on 0. If the signal began elsewhere, give --start.")
-    if signal.axis.min() == 0 and not request.onesided:
-        notes.append("The spectrum starts at 0. If it is half of a real signal's, give --onesided.")
-    if request.onesided and request.size is None:
-        notes.append("Took the signal's length to be even. If it was odd, give --size.")
-    b = (request.convention or NAMED["unitary"])[1]
-    blur = abs(b * (request.start or 0)) * float(np.abs(signal.axis).max()) * 2.0**-53
-    if blur > 1e-9:
-        notes.append(
-            f"So far from 0, the frequencies' last bits cost about {blur:.0e} radians of phase. "
-            "A .mat or .npz file from this command goes back without that loss."
-        )
-    return notes
+    return request, notes
 
 
 def _result(
-    signal: Signal, request: Request, axis: Array, values: Array, notes: list[str]
+    signal: Signal,
+    request: Request,
+    axis: Array,
+    values: Array,
+    notes: list[str],
+    defective: bool = False,
 ) -> Signal:
     a, b = request.convention or NAMED["unitary"]
     history = History(
@@ -184,19 +180,8 @@ def _result(
         axis_name=signal.axis_name,
         values_name=signal.values_name,
         real=not np.iscomplexobj(signal.values),
+        defective=defective,
     )
     frequency = "frequency" if abs(b) == math.tau else "w"
     names = ("t", "f") if request.inverse else (frequency, "F")
     return Signal(axis, values, *names, tuple(notes), signal.column, {KEY: asdict(history)})
-
-
-def flags_to_go_back(result: Signal) -> str | None:
-    """For a spectrum in a file with no room for its history: the flags that undo it, if any do."""
-    past = history_of(result)
-    if not past or past.inverse or not past.whole_period or past.method != "riemann":
-        return None
-    flags = f"--inverse --start {past.lowest!r}"
-    if (past.a, past.b) != NAMED["unitary"]:
-        names = {pair: name for name, pair in NAMED.items()}
-        flags += f" --convention {names.get((past.a, past.b), f'{past.a!r},{past.b!r}')}"
-    return flags + (f" --onesided --size {past.size}" if past.onesided else "")

@@ -145,6 +145,48 @@ def test_a_spectrum_that_was_filtered_or_cut_goes_back_as_it_now_is(pyport):
     assert "not an exact undoing" in messages
 
 
+def test_a_zoom_goes_back_onto_the_times_of_its_signal(pyport):
+    pyport("transform", save(), "--range", -9, 9, "--points", 901, "-o", "zoom.mat")
+    assert_close(table(pyport("transform", "zoom.mat", "--inverse")[1]), [T, GAUSSIAN], 1e-10)
+
+
+def test_a_spectrum_with_defects_is_not_said_to_be_undone(pyport):
+    assert "To go back" not in pyport("transform", save(), "--faithful", -40, 0, -1)[2]
+    pyport("transform", "in.csv", "--faithful", -40, 0, -1, "-o", "spectrum.mat")
+    messages = pyport("transform", "spectrum.mat", "--inverse")[2]
+    assert "not the signal that it came from" in messages
+    assert "Undid" not in messages
+
+
+@pytest.mark.parametrize("arguments", [(-40, 0, -1), (40, 0, 1)])
+def test_the_flags_in_place_of_faithful_give_its_band_without_defects(pyport, arguments):
+    _, output, messages = pyport("transform", save(), "--faithful", *arguments)
+    flags = messages.partition("Here that is ")[2].partition(" in place of")[0]
+    w, values = table(pyport("transform", "in.csv", *flags.split())[1])
+    assert_close(w, np.sort(table(output)[0]), 1e-12)
+    assert_close(values, np.exp(-(w**2) / 2), 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("header", "t", "flags", "note"),
+    [
+        ("Time (ms),V", T, "", "stays in ms"),
+        ("t_us,V", T, "", "stays in us"),
+        ("X,CH1", np.arange(T.size), "", "sample numbers"),
+        ("time,volts", T, "--range 0 50", "past the Nyquist frequency, ±41.998"),
+        ("time,volts", T, "--start 0", "past the Nyquist"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(pyport, header, t, flags, note):
+    assert note in pyport("transform", save(t, header=header), *flags.split())[2]
+    assert note not in pyport("transform", save(header="Time (s),V"), "--onesided")[2]
+
+
+def test_a_forgotten_inverse_gets_a_note(pyport):
+    assert "give --inverse" not in pyport("transform", save(), "-o", "spectrum.mat")[2]
+    assert "give --inverse" in pyport("transform", "spectrum.mat", "-o", "again.mat")[2]
+
+
 def test_a_flag_overrides_the_file(pyport):
     pyport("transform", save(), "--convention", "hertz", "-o", "spectrum.mat")
     t, f = table(pyport("transform", "spectrum.mat", "--inverse", "--range", -1, 1)[1])
