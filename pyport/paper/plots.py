@@ -93,6 +93,7 @@ def figure3(samples: Sequence[Sample]) -> Figure:
                     )
     for axes in grid[2]:
         axes.set_xlabel("input length $N$")
+        axes.xaxis.set_minor_formatter("")
     grid[2, 0].set_yticks([1, 2, 5, 10, 20], ["1", "2", "5", "10", "20"])
     grid[2, 0].yaxis.set_minor_formatter("")
     grid[1, 0].legend(loc="upper left")
