@@ -54,7 +54,8 @@ class Listing:
     def error(self, reason: str, defects: tuple[str, ...] = ()) -> ListingError:
         return ListingError(
             f"The paper's {self.name} fails on this input: {reason}. "
-            f"Its replacement is {self._call(f'start={self.start}')}.",
+            f"Its replacement is {self._call(f'start={self.start}')}, whose output ascends: for "
+            f"b > 0, start at the lowest {self.output_axis}. With no start, it is centred on zero.",
             defects,
         )
 

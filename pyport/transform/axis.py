@@ -152,14 +152,18 @@ def _why_uneven(points: Array, tolerance: float, epsilon: float) -> str:
     departures = np.abs(points - points[0] - step * np.arange(points.size)) / abs(step)
     worst = int(departures.argmax())
     odd = int(np.argmax(np.abs(gaps - usual))) + 1
-    if epsilon * np.abs(points).max() > abs(step) / 4:
+    turns_back = gaps.min() < 0 < gaps.max()
+    if turns_back and points[0] == 0 and _is_monotonic(np.diff(np.fft.fftshift(points))):
+        advice = "It is in fftfreq order: apply np.fft.fftshift to the axis and to the values."
+    elif turns_back:
+        advice = (
+            f"It is out of order at index {odd}: sort the axis and the values with it. "
+            "If these are the values, swap the arguments."
+        )
+    elif epsilon * np.abs(points).max() > abs(step) / 4:
         advice = f"{kind} is too coarse for this step: pass Grid(start, step, size) instead."
     elif (gaps == 0).any():
         advice = f"Index {np.argmax(gaps == 0) + 1} repeats the point before it: remove repeats."
-    elif points[0] == 0 and _is_monotonic(np.diff(np.fft.fftshift(points))):
-        advice = "It is in fftfreq order: apply np.fft.fftshift to the axis and to the values."
-    elif not _is_monotonic(gaps):
-        advice = f"It is out of order at index {odd}: sort the axis and the values with it."
     else:
         advice = (
             f"The most unusual gap, {gaps[odd - 1] / usual:.4g} times the median, ends at index "

@@ -26,6 +26,7 @@ from pyport.verify.values import Opaque, cell
 FORMAT = "pyport-recording"
 VERSION = 1
 SIZE_LIMIT = 2**31
+_AGAIN = "Record it again: by --record or --pyport-record, or for MATLAB by a new export."
 
 
 class RecordingError(ValueError):
@@ -67,7 +68,7 @@ class Recording:
             cause = f"the inputs or the number of outputs of case {other} have changed"
         else:
             return
-        raise RecordingError(f"The recording {self.path} is stale: {cause}. Record it again.")
+        raise RecordingError(f"The recording {self.path} is stale: {cause}. {_AGAIN}")
 
 
 def save_recording(
@@ -109,7 +110,7 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
         except Exception as error:  # the ZIP, JSON and MAT readers raise many kinds on damage
             raise RecordingError(
                 f"The recording {path} is damaged, or is no pyport recording "
-                f"({type(error).__name__}: {error}). Record it again."
+                f"({type(error).__name__}: {error}). {_AGAIN}"
             ) from error
 
 

@@ -207,3 +207,9 @@ def test_a_onesided_inverse_checks_its_axis_and_size():
 def test_unfit_grids_are_refused(arguments):
     with pytest.raises((ValueError, TypeError), match="Grid"):
         Grid(*arguments)
+
+
+def test_swapped_arguments_are_named():
+    t = np.linspace(-7, 12, 256)
+    with pytest.raises(ValueError, match="swap the arguments"):
+        fourier_transform(np.exp(-(t**2) / 2), t)
