@@ -1,5 +1,6 @@
 """An m-file, and the files beside it that its result can depend on."""
 
+import codecs
 import hashlib
 import os
 import re
@@ -40,8 +41,14 @@ class MFile:
         if file.suffix != ".m" or not _NAME.fullmatch(file.stem):
             raise MFileError(
                 f"{file.name} cannot be called as a function: its name must be letters, digits "
-                "and underscores, start with a letter, and end in .m"
+                "and underscores, start with a letter, and end in a lower-case .m"
             )
+        with file.open("rb") as stream:
+            start = stream.read(4)
+        if not start:
+            raise MFileError(f"The m-file {path} is empty")
+        if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise MFileError(f"The m-file {path} is UTF-16, which Octave cannot read: use UTF-8")
         name, folder = file.stem, file.parent
         while folder.name.startswith("+"):
             name, folder = f"{folder.name[1:]}.{name}", folder.parent

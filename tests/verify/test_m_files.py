@@ -105,12 +105,14 @@ def test_state_does_not_outlive_a_comparison(check, m_file):
         ("bad.m", "function y = bad(x)\ny = (x +;\nend\n", r"parse error near line 2 .*bad\.m"),
         ("plain.m", "y = 1;\n", "script"),
         ("my file.m", "function y = f(x)\nend\n", "its name must be"),
+        ("empty.m", "", "is empty"),
+        ("wide.m", "function y = wide(x)\nend\n", "is UTF-16"),
         ("absent.m", None, "does not exist"),
     ],
 )
 def test_a_file_that_cannot_be_called(check, tmp_path, name, text, message):
-    if text:
-        (tmp_path / name).write_text(text)
+    if text is not None:
+        (tmp_path / name).write_text(text, "utf-16" if name == "wide.m" else "utf-8")
     with pytest.raises(MFileError, match=message):
         check(tmp_path / name, double, [1])
 
