@@ -60,8 +60,10 @@ def likely_slips(signal: Signal, request: Request, output: Array) -> list[str]:
     return notes
 
 
-def flags_in_place_of_faithful(signal: Signal, first: float, a: float, b: float) -> str:
-    """How to get the band of ``--faithful first a b``, which descends if b > 0, with no defects."""
+def flags_in_place_of_faithful(signal: Signal, request: Request) -> str:
+    """How to get the band of ``--faithful``, which descends if b > 0, with no defects."""
+    assert request.faithful is not None
+    first, a, b = request.faithful
     size, span = signal.axis.size, float(np.ptp(signal.axis))
     if b > 0 and span:
         first -= math.tau * (size - 1) ** 2 / (span * b * size)
@@ -76,9 +78,7 @@ def _convention_flag(a: float, b: float) -> str:
 def flags_to_go_back(result: Signal) -> str | None:
     """For a spectrum in a file with no room for its history: the flags that undo it, if any do."""
     past = history_of(result)
-    if not past or past.inverse or not past.whole_period or past.method != "riemann":
-        return None
-    if past.defective:
+    if not past or past.inverse or not past.has_exact_inverse or past.method != "riemann":
         return None
     flags = f"--inverse --start {past.lowest!r}"
     if (past.a, past.b) != NAMED["unitary"]:

@@ -38,9 +38,13 @@ class History:
     def highest(self) -> float:
         return max(self.first, self.last)
 
+    @property
+    def has_exact_inverse(self) -> bool:
+        return self.whole_period and not self.defective and self.method != "corrected"
+
     def plan_that_made(self, signal: Signal) -> Plan | None:
         """That plan, if it has an exact inverse and the signal's axis is still the plan's own."""
-        if not self.whole_period or self.defective or self.method == "corrected":
+        if not self.has_exact_inverse:
             return None
         halved = self.onesided and self.inverse
         if not 0 < self.size <= 2 * signal.axis.size:

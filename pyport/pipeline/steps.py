@@ -41,8 +41,9 @@ def transform_signal(signal: Signal, request: Request) -> Signal:
                 result = _undone(signal, past, plan)
             else:
                 result = _idiomatically(signal, request, past)
-    except SignalFileError:
-        raise
+    except ListingError as error:
+        remedy = advice.flags_in_place_of_faithful(signal, request)
+        raise SignalFileError(f"{signal.source}: {error} {remedy}") from error
     except ValueError as error:
         raise SignalFileError(f"{signal.source}: {_in_flags(str(error))}") from error
     if not np.isfinite(result.values).all():
@@ -88,13 +89,10 @@ def _undone(signal: Signal, past: History, plan: Plan) -> Signal:
 def _faithfully(signal: Signal, request: Request) -> Signal:
     assert request.faithful is not None
     listing = IFT if request.inverse else FT
-    remedy = advice.flags_in_place_of_faithful(signal, *request.faithful)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ListingWarning)
-        try:
-            axis, values = listing(signal.axis, signal.values, *request.faithful)
-        except ListingError as error:
-            raise SignalFileError(f"{signal.source}: {error} {remedy}") from error
+        axis, values = listing(signal.axis, signal.values, *request.faithful)
+    remedy = advice.flags_in_place_of_faithful(signal, request)
     notes = [f"Warning: {each.message} {remedy}" for each in caught]
     if signal.column:
         notes.append(f"Passed the values to {listing.__name__} as a row: it misreads a column.")
