@@ -1,0 +1,56 @@
+"""The data promise: plans that a release pickled still work."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pyport import Grid, Plan
+
+T = np.linspace(-2.7, 5, 12)
+PLANS = {
+    "plain": (T, {}),
+    "long": (Grid(3.3, 0.01, 9000), {"start": 0.37}),
+    "descending": (T[::-1], {"convention": (1, 1), "method": "simpson"}),
+    "onesided": (T, {"convention": "hertz", "onesided": True}),
+    "mirrored": (Grid(0, 0.5, 7), {"inverse": True, "onesided": True, "size": 13, "start": 2}),
+    "corrected": (T, {"method": "corrected", "order": 4}),
+    "zoom": (T, {"at": Grid(0.1, 0.01, 5)}),
+    "nudged": (T, {"at": np.linspace(0.1, 0.7, 7)}),
+    "scattered": (T, {"at": [0.0, 0.3, 2.0]}),
+    "uneven": (T**3, {"at": [0.0, 0.3], "method": "trapezoid"}),
+    "image": ((T, Grid(1, 2, 5)), {"axis": (0, 1), "workers": 2}),
+}
+
+
+def values_for(plan):
+    axes = plan.input_coordinates
+    shape = tuple(map(len, axes)) if isinstance(axes, tuple) else len(axes)
+    return np.random.default_rng(0).normal(size=shape)
+
+
+@pytest.fixture(scope="module")
+def released():
+    return pickle.loads((Path(__file__).with_name("released") / "plans.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_a_released_plan_acts_as_a_new_one(released, name):
+    axis, keywords = PLANS[name]
+    new = Plan(axis, **keywords)
+    values = values_for(new)
+    for old in (released[name], pickle.loads(pickle.dumps(released[name]))):
+        np.testing.assert_equal(old.coordinates, new.coordinates)
+        np.testing.assert_allclose(old(values), new(values), rtol=0, atol=1e-13)
+        if "at" in keywords or name == "corrected":
+            with pytest.raises(ValueError, match="no exact inverse"):
+                old.inverse(old(values))
+        else:
+            np.testing.assert_allclose(old.inverse(old(values)).real, values, rtol=0, atol=1e-13)
+
+
+def test_a_released_spectrum_goes_back(released):
+    t, f = released["spectrum"].inverse()
+    np.testing.assert_allclose(t, T)
+    np.testing.assert_allclose(f, values_for(Plan(T)), atol=1e-14)
