@@ -27,7 +27,7 @@ bench: .venv/with-bench octave
 	$(BIN)/python -m pytest benchmarks --benchmark-quiet $(ARGS)
 
 recording: .venv/with-all octave
-	$(BIN)/python -m pyport.paper.record
+	$(BIN)/python -m pyport.paper.verification.record
 
 octave:
 ifneq ($(OCTAVE),no)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pyport.paper.timing import time_in_turn
+from pyport.paper.reproduction.timing import time_in_turn
 
 _ROWS = pytest.StashKey[list]()
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pyport.paper.timing import FULL, python_workloads
+from pyport.paper.reproduction.timing import FULL, python_workloads
 
 # Each power of four, and each prime.
 SIZES = [n for family, n in FULL.lengths() if family != "smooth" or np.log2(n) % 2 == 0]

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import settings
 
 from pyport.paper.original import find_original, matlab_ref
-from pyport.verify.process import octave_command, why_no_octave
-from pyport.verify.session import OctaveSession
+from pyport.verify.octave.process import octave_command, why_no_octave
+from pyport.verify.octave.session import OctaveSession
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

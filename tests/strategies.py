@@ -5,7 +5,7 @@ from math import pi
 import numpy as np
 from hypothesis import strategies as st
 
-from pyport.paper.cases import Case
+from pyport.paper.signals import Case
 
 
 def noise(shape, seed=0, real=False):

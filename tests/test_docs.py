@@ -22,7 +22,7 @@ import pytest
 
 from pyport import cli
 from pyport.paper.original import matlab_ref_folder
-from pyport.verify.process import octave_command
+from pyport.verify.octave.process import octave_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

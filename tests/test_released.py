@@ -60,7 +60,8 @@ def test_released_calls_still_bind(released):
         assert [each[:2] for each in now[: len(by_position)]] == [x[:2] for x in by_position], name
         defaults = {each[0]: each[2] for each in now}
         for parameter, _, default in before:
-            assert default in (None, defaults[parameter]), (name, parameter)
+            is_function = default and default.startswith("<function")  # shown by its address
+            assert is_function or default in (None, defaults[parameter]), (name, parameter)
         added = [each for each in now if each[0] not in {old[0] for old in before}]
         assert all(default or kind.startswith("VAR") for _, kind, default in added), name
 

@@ -53,7 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     from pyport._extras import MissingExtraError
-    from pyport.verify.process import OctaveError
+    from pyport.verify.octave.process import OctaveError
 
     try:
         return int(options.run(options))

@@ -123,7 +123,7 @@ def _import_file(path: Path) -> ModuleType:
 
 
 def _load_cases(name: str) -> Any:
-    from pyport.files.cases import read_cases
+    from pyport.verify.case_files import read_cases
 
     if not name.endswith(".py"):
         return read_cases(name)

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from pyport._atomic import check_writable, write_together
     from pyport.paper.original import find_original
-    from pyport.paper.reproduction import reproduce
+    from pyport.paper.reproduction.run import reproduce
 
     original, folder = find_original(options.original), Path(options.out)
     folder.mkdir(parents=True, exist_ok=True)

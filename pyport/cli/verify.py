@@ -25,12 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from pyport._json import write_json
-    from pyport.paper.cases import case_table
     from pyport.paper.original import find_original, matlab_ref
-    from pyport.paper.references import export_table
-    from pyport.paper.summary import summarise
-    from pyport.paper.verification import verify
-    from pyport.verify.session import OctaveSession
+    from pyport.paper.verification.cases import case_table
+    from pyport.paper.verification.references import export_table
+    from pyport.paper.verification.run import verify
+    from pyport.paper.verification.summary import summarise
+    from pyport.verify.octave.session import OctaveSession
 
     check_outputs([options.json], [options.original, options.recording])
     original = find_original(options.original)

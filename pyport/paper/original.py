@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyport.verify.process import scratch_parent
+from pyport.verify.octave.process import scratch_parent
 
 # `code_fingerprint` of the two listings in the appendix of arXiv:1508.01282.
 PUBLISHED = {

@@ -2,19 +2,35 @@
 
 import math
 import warnings
-from typing import TypeAlias
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.fft
 
 from pyport.faithful import FT, ListingWarning
-from pyport.paper.cases import Case
 from pyport.transform import fourier_transform
-from pyport.verify.values import Array
+from pyport.verify.octave.driver import Call
+from pyport.verify.octave.values import Array
 
 Columns: TypeAlias = dict[str, Array]
 
 RECT_EDGE = 0.5
+
+
+@dataclass(frozen=True)
+class Case:
+    """One call of FT or IFT. The arguments are the axis, the values, the start, a and b."""
+
+    group: str
+    function: str
+    label: str
+    arguments: tuple[Any, ...]
+
+    @cached_property
+    def call(self) -> Call:
+        return Call.of(self.function, self.arguments, nout=2)
 
 
 def rect(x: Array, edge: float = RECT_EDGE) -> Array:

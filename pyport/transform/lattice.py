@@ -29,7 +29,10 @@ def conjugate(source: Lattice, kernel: Kernel, start: float | None, period: int)
     return Lattice(origin * denominator, stride * unit, denominator * unit, period)
 
 
-def is_conjugate(source: Lattice, target: Lattice, kernel: Kernel) -> bool:
+def is_conjugate(source: Lattice | Array, target: Lattice | Array, kernel: Kernel) -> bool:
+    """Whether `target` is one whole period at the natural step."""
+    if not (isinstance(source, Lattice) and isinstance(target, Lattice)):
+        return False
     product = abs(kernel.turns) * source.stride * target.stride * source.size
     unit = kernel.unit * source.denominator * target.denominator
     return target.size == source.size and product == unit
@@ -52,8 +55,6 @@ def ramp_after(source: Lattice, target: Lattice, kernel: Kernel) -> Ramp:
 class LatticeSum:
     """All N outputs."""
 
-    __slots__ = ("_after", "_before", "_grids", "_order", "_positive", "_rotation")
-
     def __init__(self, source: Lattice, target: Lattice, kernel: Kernel) -> None:
         self._grids = source, target, kernel
         self._positive = kernel.turns > 0
@@ -68,18 +69,18 @@ class LatticeSum:
 
     def __call__(self, values: Array, workers: int | None) -> Array:
         if self._order is not None:
-            sums = self._dft(values, False, workers).take(self._order, -1, None, "wrap")
+            sums = self._dft(values, workers).take(self._order, axis=-1, mode="wrap")
         elif self._rotation is not None and values.dtype.kind == "f":  # keeps the real FFT
-            sums = np.roll(self._dft(values, False, workers), -self._rotation, -1)
+            sums = np.roll(self._dft(values, workers), -self._rotation, axis=-1)
         else:  # for long complex input, the ramp beats a rotation: the FFT can then work in place
             self._before = self._before or ramp_before(*self._grids)
-            sums = self._dft(self._before(values), True, workers)
-        return self._after(sums, sums)
+            sums = self._dft(self._before(values), workers, overwrite=True)
+        return self._after(sums, out=sums)
 
-    def _dft(self, values: Array, overwrite: bool, workers: int | None) -> Array:
+    def _dft(self, values: Array, workers: int | None, overwrite: bool = False) -> Array:
         if self._positive:
-            return scipy.fft.ifft(values, None, -1, "forward", overwrite, workers)
-        return scipy.fft.fft(values, None, -1, None, overwrite, workers)
+            return scipy.fft.ifft(values, norm="forward", overwrite_x=overwrite, workers=workers)
+        return scipy.fft.fft(values, overwrite_x=overwrite, workers=workers)
 
 
 class HalfSum:
@@ -94,8 +95,8 @@ class HalfSum:
             raise ValueError("onesided=True needs real values, and these are complex")
         sums: Array = scipy.fft.rfft(values, workers=workers)
         if self._positive:
-            np.conjugate(sums, sums)
-        return self._after(sums, sums)
+            np.conjugate(sums, out=sums)
+        return self._after(sums, out=sums)
 
 
 class MirroredSum:
@@ -110,9 +111,9 @@ class MirroredSum:
     def __call__(self, values: Array, workers: int | None) -> Array:
         terms = self._before(values)
         if not self._positive:
-            np.conjugate(terms, terms)
+            np.conjugate(terms, out=terms)
         sums: Array = scipy.fft.irfft(
-            terms, self._size, norm="forward", overwrite_x=True, workers=workers
+            terms, n=self._size, norm="forward", overwrite_x=True, workers=workers
         )
         sums *= self._scale
         return sums

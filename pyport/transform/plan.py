@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pyport.transform.axis import AxisLike
 from pyport.transform.convention import ConventionLike, kernel_of
 from pyport.transform.grid import Array, whole_number
-from pyport.transform.stage import Stage
+from pyport.transform.stage import Half, Options, Stage
 
 Axes: TypeAlias = AxisLike | Sequence[AxisLike]
 Start: TypeAlias = float | np.floating[Any] | Sequence[float | None] | None
@@ -56,31 +56,39 @@ class Plan:
         kernel = kernel_of(convention, inverse)
         if not spacing_tol >= 0:
             raise ValueError(f"spacing_tol must be zero or more, not {spacing_tol}")
-        half = ("input" if inverse else "output") if onesided else None
+        half: Half = ("input" if inverse else "output") if onesided else None
         if size is not None and half != "input":
             raise ValueError("size= is only for an inverse transform with onesided=True")
         self._workers, self._is_inverse = workers, inverse
-        self._several = False
-        self._axes: list[int]
-        self._stages: list[Stage]
-        if not isinstance(axis, (tuple, list)):
-            arguments: Any = t, kernel, start, at, method, order, half, size, spacing_tol
-            self._axes, self._stages = [whole_number("axis", axis)], [Stage(*arguments)]
-            return
-        self._axes = [whole_number("Each axis", index) for index in axis]
-        self._several, count = True, len(axis)
-        halves = [None] * (count - 1) + [half]  # the last axis is halved, as in rfftn
-        self._stages = [
-            Stage(points, kernel, first, targets, rule, order, side, size, spacing_tol)
-            for points, first, targets, rule, side in zip(
-                _one_each("The coordinates", t, count, shared=False),
-                _one_each("start", start, count, shared=True),
-                _one_each("at", at, count, shared=at is None),
-                _one_each("method", method, count, shared=True),
-                halves,
-                strict=True,
+
+        def stage(points: Any, start: Any, at: Any, method: Any, half: Half) -> Stage:
+            options = Options(
+                kernel=kernel,
+                start=start,
+                at=at,
+                method=method,
+                order=order,
+                half=half,
+                size=size,
+                spacing_tol=spacing_tol,
             )
-        ]
+            return Stage(points, options)
+
+        self._several = isinstance(axis, tuple | list)
+        if not isinstance(axis, tuple | list):
+            self._axes = [whole_number("axis", axis)]
+            self._stages = [stage(t, start, at, method, half)]
+            return
+        self._axes, count = [whole_number("Each axis", index) for index in axis], len(axis)
+        each = zip(
+            _one_each("The coordinates", t, count, shared=False),
+            _one_each("start", start, count, shared=True),
+            _one_each("at", at, count, shared=at is None),
+            _one_each("method", method, count, shared=True),
+            [None] * (count - 1) + [half],  # the last axis is halved, as in rfftn
+            strict=True,
+        )
+        self._stages = [stage(*entries) for entries in each]
 
     @property
     def coordinates(self) -> Any:

@@ -1,8 +1,8 @@
 """The transform along one axis: choose its output grid, and the way to sum on it."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -16,8 +16,24 @@ from pyport.transform.scattered import ScatteredSum
 from pyport.transform.zoom import ChirpSum, NudgedChirpSum, nearest_grid
 
 Sum: TypeAlias = Callable[[Array, int | None], Array]
+Half: TypeAlias = Literal["input", "output"] | None
 
-_OPPOSITE: dict[type, Any] = {LatticeSum: LatticeSum, HalfSum: MirroredSum, MirroredSum: HalfSum}
+PICKLE_VERSION = 2
+_OPPOSITE: dict[Half, Half] = {None: None, "input": "output", "output": "input"}
+
+
+@dataclass(kw_only=True, slots=True)
+class Options:
+    """`Plan`'s keywords, for one axis. `half` names the side that runs from zero up, if any."""
+
+    kernel: Kernel
+    start: float | None
+    at: AxisLike | None
+    method: str
+    order: int
+    half: Half
+    size: int | None
+    spacing_tol: float
 
 
 class Stage:
@@ -26,67 +42,41 @@ class Stage:
     `source` always ascends, and `descends` says that the caller's samples run the other way.
     """
 
-    __slots__ = (
-        "_back",
-        "_correction",
-        "_kernel",
-        "_sum",
-        "_weights",
-        "descends",
-        "source",
-        "target",
-    )
+    # All else is made from these, so a pickle holds no table and outlives changes to the sums.
+    _STORED = ("source", "target", "descends", "_kernel", "_weights", "_half", "_order")
 
-    def __init__(
-        self,
-        axis: AxisLike,
-        kernel: Kernel,
-        start: float | None,
-        at: AxisLike | None,
-        method: str,
-        order: int,
-        half: str | None,
-        size: int | None,
-        tolerance: float,
-    ) -> None:
-        """`half` is "output" or "input" for the side that runs from zero up, or else None."""
-        source = read_axis(axis, tolerance, at is not None and method == "trapezoid")
+    def __init__(self, axis: AxisLike, options: Options) -> None:
+        may_be_uneven = options.at is not None and options.method == "trapezoid"
+        source = read_axis(axis, options.spacing_tol, may_be_uneven)
         if isinstance(source, Lattice):
             self.descends = source.stride < 0
             source = source.reversed() if self.descends else source
         else:
             self.descends = bool(source[0] > source[-1])
             source = source[::-1] if self.descends else source
-        self._weights = None if method == "riemann" else sample_weights(method, source)
-        if start is not None:
-            start = _read_start(start)
+        self._weights = sample_weights(options.method, source)
+        self.source, self.target = _grids(source, options)
+        self._kernel, self._half = options.kernel, options.half
+        self._order = options.order if options.method == "corrected" else None
+        self._prepare()
 
-        self.target: Lattice | Array
-        self._sum: Sum
-        if at is not None:
-            if start is not None or half:
-                other = "onesided=True" if half else "start="
-                raise ValueError(f"at= gives the output coordinates, so {other} cannot go with it")
-            self.target, self._sum = _sum_at(source, at, kernel)
-        else:
-            assert isinstance(source, Lattice)
-            if half == "output":
-                self.target = _upper_half(source, kernel, start)
-                self._sum = HalfSum(source, self.target, kernel)
-            elif half == "input":
-                source, size = _from_zero(source, size, method, tolerance)
-                self.target = conjugate(source, kernel, start, size)
-                self._sum = MirroredSum(source, self.target, kernel)
-            else:
-                self.target = conjugate(source, kernel, start, source.size)
-                self._sum = LatticeSum(source, self.target, kernel)
-
-        self._correction = None
-        if method == "corrected":
-            assert isinstance(source, Lattice)
-            self._correction = EndCorrection(source, self.target, kernel, order)
-        self.source, self._kernel = source, kernel
+    def _prepare(self) -> None:
+        self._sum = _sum_between(self.source, self.target, self._kernel, self._half)
         self._back: Sum | None = None
+        self._correction = None
+        if self._order is not None:
+            assert isinstance(self.source, Lattice)
+            self._correction = EndCorrection(self.source, self.target, self._kernel, self._order)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"version": PICKLE_VERSION} | {name: getattr(self, name) for name in self._STORED}
+
+    def __setstate__(self, state: Any) -> None:
+        state = _from_version_1(state[1]) if isinstance(state, tuple) else state
+        if state["version"] > PICKLE_VERSION:
+            raise ValueError("This plan was pickled by a newer pyport: upgrade to open it")
+        vars(self).update({name: state[name] for name in self._STORED})
+        self._prepare()
 
     def forward(self, values: Array, workers: int | None) -> Array:
         if self.descends:
@@ -112,7 +102,7 @@ class Stage:
                 "the frequency. Use another method, or approximate the integral back with "
                 "inverse_fourier_transform."
             )
-        if type(self._sum) not in _OPPOSITE:
+        if not (self._half or is_conjugate(self.source, self.target, self._kernel)):
             raise ValueError(
                 "This result has no exact inverse, as the points in at= are not one whole period "
                 "at the natural step. Use start= in place of at=, or approximate the integral back "
@@ -120,8 +110,7 @@ class Stage:
             )
         factor, turns, unit = self._kernel
         kernel = Kernel(abs(turns / unit) / factor, -turns, unit)
-        opposite: Sum = _OPPOSITE[type(self._sum)](self.target, self.source, kernel)
-        return opposite
+        return _sum_between(self.target, self.source, kernel, _OPPOSITE[self._half])
 
     def input_points(self) -> Array:
         if isinstance(self.source, Lattice):
@@ -130,6 +119,30 @@ class Stage:
 
     def output_points(self) -> Array:
         return self.target.points() if isinstance(self.target, Lattice) else self.target.copy()
+
+
+def _from_version_1(slots: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 held the sums themselves, so their classes must keep their names and modules."""
+    half = {HalfSum: "output", MirroredSum: "input"}.get(type(slots["_sum"]))
+    order = getattr(slots["_correction"], "_order", None)
+    return slots | {"version": 1, "_half": half, "_order": order}
+
+
+def _grids(source: Lattice | Array, options: Options) -> tuple[Lattice | Array, Lattice | Array]:
+    """The input's points and the output's."""
+    start = None if options.start is None else _read_start(options.start)
+    if options.at is not None:
+        if start is not None or options.half:
+            other = "onesided=True" if options.half else "start="
+            raise ValueError(f"at= gives the output coordinates, so {other} cannot go with it")
+        return source, _read_targets(options.at, may_be_lattice=isinstance(source, Lattice))
+    assert isinstance(source, Lattice)
+    if options.half == "output":
+        return source, _upper_half(source, options.kernel, start)
+    period = source.size
+    if options.half == "input":
+        source, period = _from_zero(source, options.size, options.method, options.spacing_tol)
+    return source, conjugate(source, options.kernel, start, period)
 
 
 def _read_start(start: Any) -> float:
@@ -167,23 +180,31 @@ def _from_zero(
     return replace(source, origin=0), size
 
 
-def _sum_at(source: Lattice | Array, at: AxisLike, kernel: Kernel) -> tuple[Lattice | Array, Sum]:
-    if isinstance(at, Grid) and isinstance(source, Lattice):
-        return Lattice.of(at), _sum_on_grid(source, Lattice.of(at), kernel)
+def _read_targets(at: AxisLike, may_be_lattice: bool) -> Lattice | Array:
+    if isinstance(at, Grid) and may_be_lattice:
+        return Lattice.of(at)
     given = as_vector(at, "at")
     if given.size == 0 or given.dtype.kind == "M":
         raise ValueError("at must hold at least one number or duration (dates have no zero)")
     points = as_floats(given, "at")
-    if isinstance(source, Lattice) and (nearest := nearest_grid(points)):
+    if may_be_lattice and (nearest := nearest_grid(points)):
         grid, residues = nearest
         if not residues.any() and np.array_equal(grid.points(), points):
-            return grid, _sum_on_grid(source, grid, kernel)
+            return grid
+    return points
+
+
+def _sum_between(
+    source: Lattice | Array, target: Lattice | Array, kernel: Kernel, half: Half
+) -> Sum:
+    if isinstance(target, Lattice):
+        assert isinstance(source, Lattice)
+        if half:
+            return (HalfSum if half == "output" else MirroredSum)(source, target, kernel)
+        is_natural = is_conjugate(source, target, kernel)
+        return (LatticeSum if is_natural else ChirpSum)(source, target, kernel)
+    if isinstance(source, Lattice) and (nearest := nearest_grid(target)):
+        grid, residues = nearest
         if NudgedChirpSum.is_accurate(source, kernel, residues):
-            return points, NudgedChirpSum(source, grid, kernel, residues)
-    return points, ScatteredSum(source, points, kernel)
-
-
-def _sum_on_grid(source: Lattice, target: Lattice, kernel: Kernel) -> Sum:
-    if is_conjugate(source, target, kernel):
-        return LatticeSum(source, target, kernel)
-    return ChirpSum(source, target, kernel)
+            return NudgedChirpSum(source, grid, kernel, residues)
+    return ScatteredSum(source, target, kernel)

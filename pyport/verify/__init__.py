@@ -22,18 +22,20 @@ __all__ = [
 
 if TYPE_CHECKING:
     from pyport.verify.comparison import compare, export_cases
-    from pyport.verify.process import OctaveError
+    from pyport.verify.octave.process import OctaveError
+    from pyport.verify.octave.session import OctaveSession
+    from pyport.verify.octave.sources import MFileError
     from pyport.verify.recording import RecordingError
-    from pyport.verify.report import Report
-    from pyport.verify.session import MFileError, OctaveSession
+    from pyport.verify.reports.report import Report
 else:
     __getattr__, __dir__ = lazy_names(
         globals(),
         {
             "pyport.verify.comparison": ["compare", "export_cases"],
-            "pyport.verify.process": ["OctaveError"],
+            "pyport.verify.octave.process": ["OctaveError"],
             "pyport.verify.recording": ["RecordingError"],
-            "pyport.verify.report": ["Report"],
-            "pyport.verify.session": ["MFileError", "OctaveSession"],
+            "pyport.verify.reports.report": ["Report"],
+            "pyport.verify.octave.session": ["OctaveSession"],
+            "pyport.verify.octave.sources": ["MFileError"],
         },
     )

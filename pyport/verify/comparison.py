@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from pyport._atomic import check_writable
-from pyport.verify.difference import Tolerance
-from pyport.verify.environment import environment
-from pyport.verify.explanation import explain
 from pyport.verify.export import write_export
-from pyport.verify.job import Call, Outcome
-from pyport.verify.judge import run_python
-from pyport.verify.process import why_no_octave
+from pyport.verify.matching.equality import Tolerance
+from pyport.verify.matching.verdict import run_python
+from pyport.verify.octave.driver import Call, Outcome
+from pyport.verify.octave.process import why_no_octave
+from pyport.verify.octave.session import DEFAULT_TIMEOUT, OctaveSession
+from pyport.verify.octave.sources import MFile, PathLike
 from pyport.verify.recording import RecordingError, is_exported, load_recording, save_recording
-from pyport.verify.report import Report
-from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
-from pyport.verify.sources import MFile, PathLike
+from pyport.verify.reports.case_result import explain
+from pyport.verify.reports.environment import environment
+from pyport.verify.reports.report import Report
 
 Cases: TypeAlias = Iterable[Any] | Mapping[str, Any]
 

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pyport._atomic import write_together
-from pyport.verify import job
+from pyport.verify.octave import driver
 from pyport.verify.recording import manifest
 
 
 def write_export(
     folder: Path,
-    calls: Sequence[job.Call],
+    calls: Sequence[driver.Call],
     files: dict[str, bytes],
     fingerprints: Mapping[str, str],
     paths: Sequence[str] = (),
@@ -22,7 +22,7 @@ def write_export(
 
     `files` are named by their place in the export. The calls are made in its folder "code".
     """
-    if folder.is_dir() and any(folder.iterdir()) and not (folder / job.CASES).exists():
+    if folder.is_dir() and any(folder.iterdir()) and not (folder / driver.CASES).exists():
         raise ValueError(f"{folder} holds other files: export to a new or an empty folder")
     for name in files:
         if ".." in Path(name).parts:
@@ -31,7 +31,7 @@ def write_export(
                 "cannot be exported: move it beside the m-file"
             )
     cases = io.BytesIO()
-    job.write_cases(
+    driver.write_cases(
         cases,
         calls,
         folder="code",
@@ -42,6 +42,6 @@ def write_export(
     )
     for place in [*map(Path, paths), *(Path(name).parent for name in files)]:
         (folder / place).mkdir(parents=True, exist_ok=True)
-    content = files | {job.DRIVER: job.driver_code(), job.CASES: cases.getvalue()}
+    content = files | {driver.DRIVER: driver.driver_code(), driver.CASES: cases.getvalue()}
     write_together({folder / name: data for name, data in content.items()})
-    return folder / job.RESULTS
+    return folder / driver.RESULTS

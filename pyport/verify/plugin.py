@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from pyport.verify.report import Report
+    from pyport.verify.reports.report import Report
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -26,7 +26,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def assert_port(pytestconfig: pytest.Config) -> Iterator[Callable[..., "Report"]]:
     """`pyport.verify.compare` on one shared Octave. A report that does not pass fails the test."""
     from pyport.verify import OctaveSession, compare
-    from pyport.verify.process import why_no_octave
+    from pyport.verify.octave.process import why_no_octave
     from pyport.verify.recording import is_exported
 
     def check(*arguments: Any, **keywords: Any) -> "Report":

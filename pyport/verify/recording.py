@@ -20,8 +20,8 @@ import numpy as np
 
 from pyport._atomic import atomic_write
 from pyport.files.arrays.matlab_sizes import check_declared_sizes
-from pyport.verify.job import Call, Outcome, read_results
-from pyport.verify.values import Opaque, cell
+from pyport.verify.octave.driver import Call, Outcome, read_results
+from pyport.verify.octave.values import Opaque, cell
 
 FORMAT = "pyport-recording"
 VERSION = 1

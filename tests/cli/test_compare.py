@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pyport.verify.process import octave_command
+from pyport.verify.octave.process import octave_command
 
 PORT = """
 import numpy as np

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pyport.paper import timing
+from pyport.paper.reproduction import timing
 
 RELEASED = Path(__file__).with_name("released")
 # Their keys are data: the names of files, packages or platforms.

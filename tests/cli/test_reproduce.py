@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from pyport import __version__
-from pyport.paper import citation, reproduction, timing
+from pyport.paper.reproduction import citation, timing
+from pyport.paper.reproduction import run as reproduction
 
 FIGURES = ("figure1", "figure2", "figure3", "defects")
 FILES = {f"{name}.{kind}" for name in FIGURES for kind in ("png", "pdf", "csv")}

@@ -13,7 +13,7 @@ import scipy.io
 from pyport import FT, ListingWarning
 from pyport.files import read_signal
 from pyport.pipeline.plot import outline
-from pyport.verify.process import octave_command
+from pyport.verify.octave.process import octave_command
 
 T = np.linspace(-7, 12, 255)
 GAUSSIAN = np.exp(-(T**2) / 2)

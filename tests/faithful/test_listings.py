@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from pyport import FT, IFT, ListingError, ListingWarning
 from pyport.faithful import matlab
-from pyport.paper.checks import port_against_reference, run_port
 from pyport.paper.exact import exact_sum, weight
-from pyport.paper.references import signed
+from pyport.paper.verification.checks import port_against_reference, run_port
+from pyport.paper.verification.references import signed
 from tests.strategies import error_of_peak, listing_cases, noise
 
 T = np.arange(-3.0, 5.0)

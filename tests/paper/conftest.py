@@ -1,6 +1,6 @@
 import pytest
 
-from pyport.paper.cases import case_table
+from pyport.paper.verification.cases import case_table
 
 
 @pytest.fixture(scope="session")

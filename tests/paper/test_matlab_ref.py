@@ -3,10 +3,10 @@ import re
 import numpy as np
 import pytest
 
-from pyport.paper.checks import departure, run_port, summed_bins
 from pyport.paper.original import matlab_ref_folder
-from pyport.verify.job import Call
-from pyport.verify.values import fingerprint
+from pyport.paper.verification.checks import departure, run_port, summed_bins
+from pyport.verify.octave.driver import Call
+from pyport.verify.octave.values import fingerprint
 
 FOLDER = matlab_ref_folder()
 

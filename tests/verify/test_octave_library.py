@@ -7,7 +7,7 @@ import scipy.linalg
 import scipy.signal
 import scipy.stats
 
-from pyport.verify.job import Call
+from pyport.verify.octave.driver import Call
 
 pytestmark = pytest.mark.octave
 

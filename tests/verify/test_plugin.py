@@ -89,6 +89,6 @@ def test_a_run_that_does_not_use_it_imports_nothing(run_pytest):
 import sys
 def test_modules():
     assert "pyport.verify.plugin" in sys.modules
-    assert not {"scipy", "oct2py", "pyport.verify.session"} & set(sys.modules)
+    assert not {"scipy", "oct2py", "pyport.verify.octave.session"} & set(sys.modules)
 """
     assert "1 passed" in run_pytest(test)

@@ -7,8 +7,8 @@ import pytest
 import scipy.stats
 
 from pyport import FT
-from pyport.paper import claims, scaling
-from pyport.paper.timing import FULL, QUICK, Sample, python_workloads
+from pyport.paper.reproduction import claims, scaling
+from pyport.paper.reproduction.timing import FULL, QUICK, Sample, python_workloads
 from tests.strategies import error_of_peak
 
 

@@ -9,16 +9,16 @@ import pytest
 
 from pyport import fourier_transform
 from pyport.faithful import listings, matlab
-from pyport.paper import checks
 from pyport.paper.original import matlab_ref
-from pyport.paper.references import (
+from pyport.paper.verification import checks
+from pyport.paper.verification.references import (
     SHIPPED_RECORDING,
     live_reference,
     record_original,
     shipped_reference,
 )
-from pyport.paper.summary import summarise
-from pyport.paper.verification import build_report, run_python_side
+from pyport.paper.verification.run import build_report, run_python_side
+from pyport.paper.verification.summary import summarise
 from pyport.verify import RecordingError
 from pyport.verify.recording import load_recording
 

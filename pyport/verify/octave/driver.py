@@ -9,7 +9,7 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 import scipy.io
 
-from pyport.verify.values import cell, decode, encode, fingerprint, to_matlab
+from pyport.verify.octave.values import cell, decode, encode, fingerprint, to_matlab
 
 DRIVER = "pyport_driver.m"
 CASES = "pyport_cases.mat"
@@ -46,7 +46,7 @@ class Outcome:
 
 
 def driver_code() -> bytes:
-    return resources.files("pyport.verify").joinpath(DRIVER).read_bytes()
+    return resources.files("pyport.verify.octave").joinpath(DRIVER).read_bytes()
 
 
 def write_cases(

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from pyport.faithful import FT, IFT, ListingError, ListingWarning
-from pyport.paper.cases import LIBRARY_DEPENDENT, Case, selected_bins
 from pyport.paper.exact import exact_grid_sum, exact_sum, weight
-from pyport.paper.references import signed, thinned
+from pyport.paper.signals import Case
+from pyport.paper.verification.cases import LIBRARY_DEPENDENT, selected_bins
+from pyport.paper.verification.references import signed, thinned
 from pyport.transform import fourier_transform, inverse_fourier_transform
-from pyport.verify.difference import Tolerance, errors, peak
-from pyport.verify.job import Outcome
-from pyport.verify.judge import judge
-from pyport.verify.values import Array
+from pyport.verify.matching.equality import Tolerance, errors, peak
+from pyport.verify.matching.verdict import judge
+from pyport.verify.octave.driver import Outcome
+from pyport.verify.octave.values import Array
 
 Port = Mapping[str, Callable[..., tuple[Array, Array]]]
 PORT: Port = {"FT": FT, "IFT": IFT}

@@ -7,15 +7,13 @@ inputs have the same bits on every platform and under every NumPy.
 import hashlib
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from math import inf, nan, pi
 from typing import Any
 
 import numpy as np
 
-from pyport.verify.job import Call
-from pyport.verify.values import Array
+from pyport.paper.signals import Case
+from pyport.verify.octave.values import Array
 
 SEED = 150801282
 # With an infinite sample each bin is Inf or NaN, and the FFT library's order of additions decides
@@ -24,20 +22,6 @@ LIBRARY_DEPENDENT = "Inf, N > 4"
 
 _ALL_BINS_UP_TO = 256
 _OFFSETS = (-3.0, -2.5, -2.7)  # the first sample, in steps: whole, half and arbitrary
-
-
-@dataclass(frozen=True)
-class Case:
-    """One call of FT or IFT. The arguments are the axis, the values, the start, a and b."""
-
-    group: str
-    function: str
-    label: str
-    arguments: tuple[Any, ...]
-
-    @cached_property
-    def call(self) -> Call:
-        return Call.of(self.function, self.arguments, nout=2)
 
 
 def selected_bins(size: int, count: int = 48) -> Array:

@@ -1,6 +1,6 @@
 import pytest
 
-from pyport.paper import timing
+from pyport.paper.reproduction import timing
 
 
 @pytest.mark.parametrize(("budget", "passes"), [(0, 1), (1e9, 3)])

@@ -9,8 +9,8 @@ from typing import Any
 from pyport._atomic import write_text
 from pyport._html import element, facts, page, table
 from pyport._json import write_json
-from pyport.verify.difference import Tolerance
-from pyport.verify.explanation import CaseResult, Mismatch
+from pyport.verify.matching.equality import Tolerance
+from pyport.verify.reports.case_result import CaseResult, Mismatch
 
 FORMAT = "pyport-comparison"
 VERSION = 1

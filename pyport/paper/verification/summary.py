@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from pyport.faithful.messages import DEFECTS
-from pyport.paper.cases import LIBRARY_DEPENDENT
+from pyport.paper.verification.cases import LIBRARY_DEPENDENT
 
 Row = dict[str, Any]
 _EXAMPLES = 5

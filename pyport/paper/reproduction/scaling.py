@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.special
 
-from pyport.paper.timing import Sample
-from pyport.verify.values import Array
+from pyport.paper.reproduction.timing import Sample
+from pyport.verify.octave.values import Array
 
 REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
 _FITTED_SPAN = 64  # slopes are of the large-N end: down to this fraction of the largest length

@@ -6,13 +6,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from pyport.paper import checks
-from pyport.paper.cases import SEED, Case, case_table
 from pyport.paper.original import Code, matlab_ref
-from pyport.paper.references import Reference, exported_reference, live_reference, shipped_reference
-from pyport.verify.environment import environment
-from pyport.verify.process import OctaveError, why_no_octave
-from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
+from pyport.paper.signals import Case
+from pyport.paper.verification import checks
+from pyport.paper.verification.cases import SEED, case_table
+from pyport.paper.verification.references import (
+    Reference,
+    exported_reference,
+    live_reference,
+    shipped_reference,
+)
+from pyport.verify.octave.process import OctaveError, why_no_octave
+from pyport.verify.octave.session import DEFAULT_TIMEOUT, OctaveSession
+from pyport.verify.reports.environment import environment
 
 FORMAT = "pyport-verification"
 VERSION = 1
@@ -22,11 +28,11 @@ PythonSide = list[tuple[checks.PortRun, dict[str, Any]]]
 
 def python_fingerprints() -> dict[str, str]:
     """A SHA-256 of the Python sources of each part that is judged or that judges."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     return {
         f"pyport/{part}": hashlib.sha256(
             "".join(
-                path.read_text(encoding="utf-8") for path in sorted((package / part).glob("*.py"))
+                path.read_text(encoding="utf-8") for path in sorted((package / part).rglob("*.py"))
             ).encode()
         ).hexdigest()
         for part in ("faithful", "transform", "verify", "paper")

@@ -10,17 +10,19 @@ from typing import Any
 
 from pyport._extras import require
 from pyport._json import to_json
-from pyport.paper import checks, scaling, signals, timing
-from pyport.paper.claims import numerical_claims, timing_claims
+from pyport.paper import signals
 from pyport.paper.original import Code, matlab_ref
-from pyport.paper.references import live_reference
-from pyport.paper.report import render_report
-from pyport.paper.summary import summarise
-from pyport.paper.timing import Sample
-from pyport.paper.verification import verify
-from pyport.verify.environment import environment
-from pyport.verify.process import why_no_octave
-from pyport.verify.session import OctaveSession
+from pyport.paper.reproduction import scaling, timing
+from pyport.paper.reproduction.claims import numerical_claims, timing_claims
+from pyport.paper.reproduction.report import render_report
+from pyport.paper.reproduction.timing import Sample
+from pyport.paper.verification import checks
+from pyport.paper.verification.references import live_reference
+from pyport.paper.verification.run import verify
+from pyport.paper.verification.summary import summarise
+from pyport.verify.octave.process import why_no_octave
+from pyport.verify.octave.session import OctaveSession
+from pyport.verify.reports.environment import environment
 
 FORMAT = "pyport-reproduction"
 VERSION = 1
@@ -107,7 +109,7 @@ def _csv(header: Iterable[str], rows: Iterable[Sequence[Any]]) -> bytes:
 
 
 def _figure_files(samples: Sequence[Sample]) -> dict[str, bytes]:
-    from pyport.paper import plots
+    from pyport.paper.reproduction import plots
 
     drawings = {"figure3": partial(plots.figure3, samples)}
     files = {"figure3.csv": _csv((each.name for each in fields(Sample)), map(astuple, samples))}

@@ -7,9 +7,9 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
-from pyport.paper import scaling
+from pyport.paper.reproduction import scaling
+from pyport.paper.reproduction.timing import SERIES, Sample
 from pyport.paper.signals import Columns, rectangle_transform
-from pyport.paper.timing import SERIES, Sample
 
 _STYLE = {
     "font.size": 10,

@@ -7,16 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
 
-from pyport.verify import job
-from pyport.verify.job import Call, Outcome
-from pyport.verify.process import Bridge, OctaveError
+from pyport.verify.octave import driver
+from pyport.verify.octave.driver import Call, Outcome
+from pyport.verify.octave.process import Bridge, OctaveError
+from pyport.verify.octave.sources import MFileError
 
 DEFAULT_TIMEOUT = 60.0
 _POLL_SECONDS = 0.05
-
-
-class MFileError(ValueError):
-    """An m-file cannot be called at all: it is missing, a script, or has a syntax error."""
 
 
 class _LostCallError(OctaveError):
@@ -48,7 +45,7 @@ class OctaveSession:
         """Let Octave begin to start, without waiting for it."""
         if self._bridge is None:
             self._bridge, self._version = Bridge(), None
-            (self._bridge.scratch / job.DRIVER).write_bytes(job.driver_code())
+            (self._bridge.scratch / driver.DRIVER).write_bytes(driver.driver_code())
 
     def close(self) -> None:
         """Stop Octave, and remove its temporary files."""
@@ -96,8 +93,8 @@ class OctaveSession:
                 if not (batch := pending.pop()):
                     continue
                 bridge = self._ready()
-                with (bridge.scratch / job.CASES).open("wb") as stream:
-                    job.write_cases(
+                with (bridge.scratch / driver.CASES).open("wb") as stream:
+                    driver.write_cases(
                         stream,
                         calls[batch.start : batch.stop],
                         folder=Path(folder).absolute(),
@@ -116,7 +113,7 @@ class OctaveSession:
         return [outcomes[index] for index in range(len(calls))]
 
     def _run_driver(self, bridge: Bridge, count: int, timeout: float) -> list[Outcome]:
-        results = bridge.scratch / job.RESULTS
+        results = bridge.scratch / driver.RESULTS
         results.unlink(missing_ok=True)
         try:
             self._supervise(bridge, count, timeout)
@@ -124,14 +121,14 @@ class OctaveSession:
             self.close()
             raise
         with results.open("rb") as stream:
-            about, outcomes = job.read_results(stream)
+            about, outcomes = driver.read_results(stream)
         if about["problem"]:
             raise MFileError(f"Octave cannot run the m-file: {about['problem'].strip()}")
         return outcomes
 
     def _supervise(self, bridge: Bridge, count: int, timeout: float) -> None:
         """Wait for the driver, giving each call its own `timeout`."""
-        progress = bridge.scratch / job.PROGRESS
+        progress = bridge.scratch / driver.PROGRESS
         progress.write_bytes(b"")
         bridge.request()
         begun, since = 0, time.monotonic()
@@ -142,7 +139,7 @@ class OctaveSession:
             in_call = 0 < begun <= count
             limit = timeout if in_call else max(timeout, self.startup_timeout)
             if reply is not None:
-                if "error" not in reply and (bridge.scratch / job.RESULTS).exists():
+                if "error" not in reply and (bridge.scratch / driver.RESULTS).exists():
                     return
                 problem = _explain(reply.get("error", "the driver stopped early"))
             elif time.monotonic() - since > limit:

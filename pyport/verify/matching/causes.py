@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pyport.verify.difference import (
+from pyport.verify.matching.equality import (
     Difference,
     Tolerance,
     aligned,
@@ -16,7 +16,7 @@ from pyport.verify.difference import (
     finite_magnitudes,
     peak,
 )
-from pyport.verify.values import Array
+from pyport.verify.octave.values import Array
 
 _LARGEST_FACTORED = 2**16  # every way to fold a longer vector would take seconds to try
 

@@ -7,10 +7,10 @@ from html import escape
 from typing import Any
 
 from pyport._html import element, facts, page, table
-from pyport.paper.citation import BIBTEX, PAPER_TITLE
-from pyport.paper.claims import NOT_MEASURED
-from pyport.paper.scaling import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
-from pyport.paper.timing import SERIES
+from pyport.paper.reproduction.citation import BIBTEX, PAPER_TITLE
+from pyport.paper.reproduction.claims import NOT_MEASURED
+from pyport.paper.reproduction.scaling import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
+from pyport.paper.reproduction.timing import SERIES
 
 _STYLES = {
     REPRODUCED: "good",

@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from pyport.verify import OctaveError, OctaveSession
-from pyport.verify.job import Call
-from pyport.verify.process import octave_command
+from pyport.verify.octave.driver import Call
+from pyport.verify.octave.process import octave_command
 
 SPIN = "function y = spin(flag)\nfclose(fopen(flag, 'w'));\nwhile true, disp(1); end\nend\n"
 
@@ -84,7 +84,7 @@ def test_killed_octave(scratch, tmp_path):
 def test_an_owner_that_is_stopped_takes_octave_along(scratch, tmp_path, how):
     program = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from pyport.verify import OctaveSession; from pyport.verify.job import Call\n"
+        "from pyport.verify import OctaveSession; from pyport.verify.octave.driver import Call\n"
         "OctaveSession().run('.', [Call.of('spin', ['flag'])])"
     )
     with subprocess.Popen(

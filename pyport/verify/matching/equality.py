@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pyport.verify.values import Array, Opaque, cell
+from pyport.verify.octave.values import Array, Opaque, cell
 
 _CLASSES = {"float64": "double", "complex128": "double", "bool": "logical"}
 _CLASSES |= {"float32": "single", "complex64": "single"}

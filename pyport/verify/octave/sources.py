@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TypeAlias
 
-from pyport.verify.session import MFileError
-
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
@@ -20,6 +18,10 @@ _LOADED_FILE = re.compile(r"""\bload\b[ \t(]*['"]?([\w./-]{1,200})""")
 # With one of these, a name that is put together at run time can reach any neighbour.
 _DYNAMIC = {"eval", "evalc", "evalin", "feval", "run", "source", "str2func"}
 _CODE_SUFFIXES = (".m", ".oct", ".mex")
+
+
+class MFileError(ValueError):
+    """An m-file cannot be called at all: it is missing, a script, or has a syntax error."""
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from pyport.paper.cases import Case, selected_bins
 from pyport.paper.original import PUBLISHED, Code
-from pyport.verify.environment import environment
+from pyport.paper.signals import Case
+from pyport.paper.verification.cases import selected_bins
 from pyport.verify.export import write_export
-from pyport.verify.job import Outcome
+from pyport.verify.octave.driver import Outcome
+from pyport.verify.octave.session import DEFAULT_TIMEOUT, OctaveSession
+from pyport.verify.octave.values import fingerprint
 from pyport.verify.recording import load_recording, save_recording
-from pyport.verify.session import DEFAULT_TIMEOUT, OctaveSession
-from pyport.verify.values import fingerprint
+from pyport.verify.reports.environment import environment
 
 SHIPPED_RECORDING = Path(__file__).with_name("original-outputs.zip")
 

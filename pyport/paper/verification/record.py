@@ -1,9 +1,9 @@
 """Remake the shipped recording from the listings at PYPORT_ORIGINAL: ``make recording``."""
 
-from pyport.paper.cases import case_table
 from pyport.paper.original import find_original
-from pyport.paper.references import SHIPPED_RECORDING, record_original
-from pyport.verify.session import OctaveSession
+from pyport.paper.verification.cases import case_table
+from pyport.paper.verification.references import SHIPPED_RECORDING, record_original
+from pyport.verify.octave.session import OctaveSession
 
 if __name__ == "__main__":
     original = find_original()

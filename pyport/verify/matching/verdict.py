@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pyport.verify.difference import Difference, Tolerance, describe, differences
-from pyport.verify.job import Outcome
+from pyport.verify.matching.equality import Difference, Tolerance, describe, differences
+from pyport.verify.octave.driver import Outcome
 
 Status = Literal["agree", "both-raise", "mismatch"]
 

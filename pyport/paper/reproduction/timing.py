@@ -14,9 +14,9 @@ import scipy.fft
 from pyport.faithful import FT
 from pyport.paper.signals import rectangle
 from pyport.transform import fourier_transform
-from pyport.verify.job import Call
-from pyport.verify.process import OctaveError
-from pyport.verify.session import OctaveSession
+from pyport.verify.octave.driver import Call
+from pyport.verify.octave.process import OctaveError
+from pyport.verify.octave.session import OctaveSession
 
 SERIES = {
     "octave": "MATLAB code in Octave",

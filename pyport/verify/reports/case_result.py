@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from pyport.verify.diagnosis import Cause, diagnose
-from pyport.verify.difference import Difference, Tolerance, describe, errors
-from pyport.verify.job import Call, Outcome
-from pyport.verify.judge import Status, judge
+from pyport.verify.matching.causes import Cause, diagnose
+from pyport.verify.matching.equality import Difference, Tolerance, describe, errors
+from pyport.verify.matching.verdict import Status, judge
+from pyport.verify.octave.driver import Call, Outcome
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyport.faithful import FT, IFT, ListingWarning
-from pyport.paper import scaling, signals
+from pyport.paper import signals
 from pyport.paper.exact import exact_sum
-from pyport.paper.scaling import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, fit_slope
-from pyport.paper.timing import SERIES, Sample
-from pyport.verify.values import Array
+from pyport.paper.reproduction import scaling
+from pyport.paper.reproduction.scaling import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED, fit_slope
+from pyport.paper.reproduction.timing import SERIES, Sample
+from pyport.verify.octave.values import Array
 
 NOT_MEASURED = "not measured"
 _ROUNDING = 1e-12

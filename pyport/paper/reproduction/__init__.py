@@ -1,0 +1,1 @@
+"""`pyport reproduce`: the claims, the timings, the figures and the report."""

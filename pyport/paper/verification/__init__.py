@@ -1,0 +1,1 @@
+"""`pyport verify`: the table of cases, the questions asked of each, and the summary."""

@@ -1,0 +1,1 @@
+"""Decide whether two values agree, and why not."""
