@@ -14,7 +14,8 @@ table { border-collapse: collapse; width: 100%; font-size: .9rem; }
 th, td { text-align: left; vertical-align: top; padding: .4rem .5rem;
   border-bottom: 1px solid #ddd; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: .9rem; }
-dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; }
+dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; white-space: pre-wrap; }
+.caution { background: #fff6dd; border-left: 4px solid #b8860b; padding: .3rem .6rem; }
 .good, .bad, .unsure { font-weight: 600; } .good, .bad, .unsure, .number { white-space: nowrap; }
 .good, .passed { color: #116329; } .bad, .failed { color: #b3261e; } .unsure { color: #7a5200; }
 @media (max-width: 40rem) {

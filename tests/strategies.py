@@ -34,7 +34,8 @@ def listing_cases(draw):
 
     size, seed, (a, b) = draw(st.integers(2, 40)), draw(seeds), draw(conventions)
     spacing = draw(st.floats(1e-3, 1e3))
-    axis = (draw(offsets) + np.arange(size)) * spacing
+    distance = draw(st.sampled_from([0, 0, 0, 1, -1])) * 10 ** draw(st.integers(2, 12))
+    axis = (distance + draw(offsets) + np.arange(size)) * spacing
     shift = draw(st.integers(-4 * size, 4 * size))
     values = noise(size, seed, real=draw(st.booleans()))
     small = st.integers(-14, -1).map(lambda exponent: 10.0**exponent)

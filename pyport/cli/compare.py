@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rtol", type=float, metavar="X", help="relative tolerance (default: by precision)")
     add("--atol", type=float, metavar="X", help="absolute tolerance (default: by precision)")
     add("--strict-shapes", action="store_true", help="tell rows, columns and 1-D arrays apart")
+    add("--strict", action="store_true", help="fail on any caution")
     add("--path", action="append", default=[], metavar="DIR", help="add DIR to Octave's path")
     add("--package", action="append", default=[], metavar="NAME", help="load an Octave package")
     add_timeout(parser)
@@ -62,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
         if options.export:
             say_how_to_run_export(export_cases(options.m_file, cases, options.export, **shared))
             return 0
-        names = "rtol", "atol", "strict_shapes", "recording", "record", "live", "timeout"
+        names = "rtol", "atol", "strict_shapes", "strict", "recording", "record", "live", "timeout"
         shared |= {name: getattr(options, name) for name in names}
         report = compare(options.m_file, function, cases, **shared)
     if options.json:

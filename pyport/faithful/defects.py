@@ -1,8 +1,9 @@
 """Find out whether a call of a listing departs from the paper's equation, and why.
 
 Each defect turns some terms of the sum by a known angle. The defect is reported when that angle
-is more than rounding explains, so a call that happens to come out right is not warned of.
-Angles are in turns. docs/defects.md derives them.
+is more than rounding explains, so a call that happens to come out right is not warned of. Where
+none is, yet all the angles and the rounding together could break the promise in docs/defects.md,
+the rounding is reported. Angles are in turns.
 """
 
 import math
@@ -14,10 +15,13 @@ from pyport.faithful.matlab import Array, Scalar, is_single, span
 from pyport.faithful.messages import Listing
 
 _EPSILON = {False: 2.0**-52, True: 2.0**-23}
-# Phase errors below these pass in silence, for a double and for a single result.
-_NEGLIGIBLE = {False: 1e-10, True: 1e-7}
-# Past these, rounding alone has spoilt the phases, for a double and for a single axis.
-_SPOILT = {False: 1e-7, True: 1e-4}
+# The angles that silence allows in all. Times 2π, they leave room for the FFT's own rounding
+# within the promised 5e-9, 5e-6 and 5e-3.
+_PROMISED = {"double": 7.9e-10, "single values": 5e-7, "single phases": 7.5e-4}
+# A defect's angle below this passes in silence, for a double and for a single result.
+_NEGLIGIBLE = {False: 2e-10, True: 1e-7}
+# An even axis that was written to some decimals is even, if that moved it by under this many steps.
+_WRITTEN_OUT = 1e-8
 
 
 def warn_of_defects(
@@ -39,28 +43,37 @@ def warn_of_defects(
         defects = {"uneven-axis" if math.isnan(offset) else "phase-rounding": True}
     else:
         reach = abs(offset) + size  # bounds the samples' distance from zero, in steps
-        periods = abs(float(shift)) / size + 1  # likewise for the output, in periods
+        periods = max(abs(float(shift)), abs(float(shift) + size)) / size  # and the outputs'
         single_phases = is_single(axis) or is_single(b) or is_single(start)
-        rounding = _EPSILON[single_phases] * reach * periods
+        # The phase of the first sample is formed for a whole period, and then for the laps.
+        rounding = 2 * _EPSILON[single_phases] * (abs(offset) * (periods + 1) + size * periods / 2)
         allowed = max(_NEGLIGIBLE[is_single(result)], 2 * rounding)
-        misplacement = abs(float(start) / float(output_step) - float(shift))
-        defects = _wrap_defects(offset, int(shift), size, allowed) | {
-            "descending-axis": axis[0] > axis[-1],
-            "off-lattice-start": misplacement * reach / size > allowed,
-            "column-input": _misread(values, size, offset, allowed),
-            "uneven-axis": not _unevenness(axis) / step * periods <= allowed,
-            "phase-rounding": rounding > _SPOILT[single_phases],
+        angles = {
+            "off-lattice-start": abs(float(start) / float(output_step) - float(shift))
+            * reach
+            / size,
+            "column-input": _misreading(values, size, offset),
+            "uneven-axis": _unevenness(axis, step) * periods,
         }
+        wrap_angle, defects = _wrap_defects(offset, int(shift), size, allowed)
+        defects["descending-axis"] = axis[0] > axis[-1]
+        defects |= {name: not angle <= allowed for name, angle in angles.items()}
+        unnamed = sum(angle for angle in (wrap_angle, *angles.values()) if angle <= allowed)
+        kind = "single values" if is_single(result) else "double"
+        promised = _PROMISED["single phases" if single_phases else kind]
+        defects["phase-rounding"] = rounding + unnamed > promised
     found = tuple(name for name, present in defects.items() if present)
     if found:
         warnings.warn(listing.warning(found, output_descends=output_step < 0), stacklevel=3)
 
 
-def _wrap_defects(offset: float, shift: int, size: int, allowed: float) -> dict[str, bool]:
+def _wrap_defects(
+    offset: float, shift: int, size: int, allowed: float
+) -> tuple[float, dict[str, bool]]:
     """Compare the listing's period counts with the true ones, ``floor((k + shift) / size)``."""
 
-    def turns(periods: int) -> bool:
-        return abs(math.remainder(math.remainder(offset, 1) * periods, 1)) > allowed
+    def angle(periods: int) -> float:
+        return abs(math.remainder(math.remainder(offset, 1) * periods, 1))
 
     laps = abs(shift) // (size + 1)
     first, last = shift // size, (shift + size - 1) // size
@@ -69,25 +82,34 @@ def _wrap_defects(offset: float, shift: int, size: int, allowed: float) -> dict[
         stretches += [(laps, first)] * (shift % size < size - 1)
     else:
         stretches = [(-laps, last)] + [(-laps - 1, first)] * (first != last)
-    if not any(turns(used + true) for used, true in stretches):  # the defects can cancel
-        return {}
-    return {
-        "wrap-sign": turns(2 * first) or turns(2 * last),
-        "wrap-boundary": shift > 0 and turns(1),
-        "wrap-count": turns(abs(shift) // size - laps),
+    largest = max(angle(used + true) for used, true in stretches)  # the defects can cancel
+    if largest <= allowed:
+        return largest, {}
+    causes = {
+        "wrap-sign": max(angle(2 * first), angle(2 * last)),
+        "wrap-boundary": angle(1) * (shift > 0),
+        "wrap-count": angle(abs(shift) // size - laps),
     }
+    least = min(allowed, max(causes.values()) / 2)  # they can also add up
+    return largest, {name: each > least for name, each in causes.items()}
 
 
-def _misread(values: Array, size: int, offset: float, allowed: float) -> bool:
+def _misreading(values: Array, size: int, offset: float) -> float:
     if values.shape[:2] == (1, size) and values.size == size:
-        return False
+        return 0
     # A column gets the first bin's phase factor in every bin, which is right if all are equal.
     is_column = values.shape[0] == values.size == size
-    return not is_column or abs(math.remainder(offset, size)) > allowed
+    return abs(math.remainder(offset, size)) if is_column else math.inf
 
 
-def _unevenness(axis: Array) -> float:
-    """The largest distance of a sample from the even grid between the ends. NaN if one is NaN."""
+def _unevenness(axis: Array, step: float) -> float:
+    """How many steps a sample lies from the even grid between the ends. NaN if one is NaN."""
     departure = np.linspace(float(axis[0]), float(axis[-1]), axis.size)
     departure -= axis
-    return float(np.abs(departure, out=departure).max())
+    largest = float(np.abs(departure, out=departure).max())
+    is_beyond_rounding = largest > 4 * _EPSILON[False] * float(max(abs(axis[0]), abs(axis[-1])))
+    if is_beyond_rounding and largest < _WRITTEN_OUT * step:
+        decimals = math.floor(-math.log10(largest))
+        if np.array_equal(axis.round(decimals), axis):
+            return 0
+    return largest / step

@@ -2,23 +2,21 @@
 
 import contextlib
 import copy
-import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from pyport._atomic import check_writable
+from pyport.verify import doubts
 from pyport.verify.export import write_export
+from pyport.verify.matching import cautions
 from pyport.verify.matching.equality import Tolerance
 from pyport.verify.matching.verdict import run_python
-from pyport.verify.octave.driver import Call, Outcome
-from pyport.verify.octave.process import why_no_octave
+from pyport.verify.octave.driver import Call
 from pyport.verify.octave.session import DEFAULT_TIMEOUT, OctaveSession
-from pyport.verify.octave.sources import MFile, PathLike
-from pyport.verify.recording import RecordingError, is_exported, load_recording, save_recording
+from pyport.verify.octave.sources import PathLike, Toolbox, locate
+from pyport.verify.reference import Settings, obtain
 from pyport.verify.reports.case_result import explain
-from pyport.verify.reports.environment import environment
 from pyport.verify.reports.report import Report
 
 Cases: TypeAlias = Iterable[Any] | Mapping[str, Any]
@@ -46,6 +44,7 @@ def compare(
     paths: Sequence[PathLike] = (),
     packages: Sequence[str] = (),
     session: OctaveSession | None = None,
+    strict: bool = False,
 ) -> Report:
     """Run each case through `m_file` in GNU Octave and through `function`, and compare.
 
@@ -79,6 +78,8 @@ def compare(
         Folders to add to Octave's path, and Octave packages to load.
     session : OctaveSession, optional
         An Octave to reuse. Otherwise one is started and stopped, which takes a second or two.
+    strict : bool
+        Fail on any of the report's `cautions`.
 
     Raises
     ------
@@ -91,58 +92,34 @@ def compare(
     """
     if not callable(function):
         raise TypeError(f"The port must be a function, not {function!r}")
-    if not 0 < timeout < math.inf:
-        raise ValueError(f"timeout must be a positive number of seconds, not {timeout!r}")
     tolerance = Tolerance(rtol, atol, strict_shapes)
-    code = MFile.at(m_file, paths, packages)
-    table = _read_cases(cases, code.name, nout)
-    calls = [case.call for case in table]
-    files = code.sources()
-    sources, facts = code.fingerprints(files), environment()
-    stored = None if recording is None else Path(recording).expanduser()
-    if record and stored is None:
-        raise ValueError("record=True needs recording=PATH, the file to write")
-
-    replay = load_recording(stored) if stored and stored.exists() and not record else None
-    if replay:
-        replay.check_fresh(calls, sources)
-
-    outcomes: list[Outcome] = []
-    if replay and not live:
-        outcomes, origin = replay.outcomes, f"{replay.program}, replayed from {replay.path.name}"
-        facts["recorded"] = replay.environment
-    elif calls:
-        target = None if replay else stored
-        if target:
-            _check_can_record(target)
-        with contextlib.nullcontext(session) if session else OctaveSession() as octave:
-            outcomes = octave.run(
-                code.folder,
-                calls,
-                paths=code.paths,
-                packages=code.packages,
-                timeout=timeout,
-                keep_going=True,
-            )
-            program = octave.program
-            if any(b"mlock" in text for text in files.values()):
-                octave.close()  # nothing less makes Octave forget a function that locked itself
-        origin = f"{program}, live"
-        if target and any(outcome.lost for outcome in outcomes):
-            origin += ", and NOT recorded, since a case did not finish"
-        elif target:
-            save_recording(
-                target, calls, outcomes, sources=sources, program=program, environment=facts
-            )
-            origin += f", and recorded in {target.name}"
-    else:
-        origin = "not run"
-
+    name, folder = locate(m_file)
+    toolbox = Toolbox.at(folder, paths, packages)
+    table = _read_cases(cases, name, nout)
+    with contextlib.nullcontext(session) if session else OctaveSession() as octave:
+        settings = Settings(octave, timeout, recording, record, live)
+        reference = obtain(toolbox, {name: [case.call for case in table]}, settings)
+    outcomes, sources = reference.outcomes[name], toolbox.sources([name])
     results = tuple(
-        explain(label, call, outcome, run_python(function, arguments, nout), tolerance)
+        explain(label, call, outcome, run_python(function, arguments, nout), [tolerance] * nout)
         for (label, arguments, call), outcome in zip(table, outcomes, strict=True)
     )
-    return Report(Path(m_file).name, _name_of(function), origin, tolerance, sources, facts, results)
+    agreed = [each for each, case in zip(outcomes, results, strict=True) if case.status == "agree"]
+    return Report(
+        Path(m_file).name,
+        _name_of(function),
+        reference.origin,
+        tolerance,
+        toolbox.fingerprints(sources),
+        reference.environment,
+        results,
+        strict=strict,
+        notes=tuple(doubts.notes(sources, reference.replayed)),
+        general_cautions=(
+            *doubts.cautions(sources, reference.replayed),
+            *cautions.of_all_cases(agreed),
+        ),
+    )
 
 
 def export_cases(
@@ -159,13 +136,14 @@ def export_cases(
     Running ``pyport_driver`` there saves the file whose path this returns. Give that file to
     `compare` as `recording`, with the same arguments. The driver has been tested in Octave only.
     """
-    code = MFile.at(m_file, paths, packages)
-    calls = [case.call for case in _read_cases(cases, code.name, nout)]
+    name, home = locate(m_file)
+    toolbox = Toolbox.at(home, paths, packages)
+    calls = [case.call for case in _read_cases(cases, name, nout)]
     if not calls:
         raise ValueError("There are no cases to export")
-    files, added = code.sources(), list(code.roots)[1:]
+    files, added = toolbox.sources([name]), list(toolbox.roots)[1:]
     place = Path(folder).expanduser()
-    return write_export(place, calls, files, code.fingerprints(files), added, code.packages)
+    return write_export(place, calls, files, toolbox.fingerprints(files), added, toolbox.packages)
 
 
 def _read_cases(cases: Cases, name: str, nout: int) -> list[_Case]:
@@ -182,20 +160,6 @@ def _read_cases(cases: Cases, name: str, nout: int) -> list[_Case]:
         except TypeError as error:
             raise TypeError(f"Case {label} cannot be sent to Octave: {error}") from None
     return table
-
-
-def _check_can_record(target: Path) -> None:
-    if is_exported(target):
-        raise RecordingError(
-            f"{target} can only be made by an exported driver, since it is a .mat file. Export "
-            "the cases and run that, or give a name such as reference.zip to record with Octave."
-        )
-    if target.suffix in (".m", ".py"):
-        raise RecordingError(f"{target} is source code: give a name such as reference.zip")
-    if not target.exists() and (obstacle := why_no_octave()):
-        raise RecordingError(f"The recording {target} does not exist, and {obstacle}")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    check_writable(target)
 
 
 def _name_of(function: Callable[..., Any]) -> str:

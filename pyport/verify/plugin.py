@@ -10,7 +10,18 @@ if TYPE_CHECKING:
     from pyport.verify.reports.report import Report
 
 
-def pytest_addoption(parser: pytest.Parser) -> None:
+_CAUTIONS: list[str] = []
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    if _CAUTIONS:
+        terminalreporter.section("pyport: these ports passed with cautions")
+        for line in dict.fromkeys(_CAUTIONS):
+            terminalreporter.line(line)
+
+
+# The annotations are quoted since pytest 6 lacks these names, and loads this plugin too.
+def pytest_addoption(parser: "pytest.Parser") -> None:
     group = parser.getgroup("pyport", "comparing ports with m-files")
     group.addoption(
         "--pyport-record", action="store_true", help="run Octave, and replace the recordings"
@@ -23,7 +34,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 @pytest.fixture(scope="session")
-def assert_port(pytestconfig: pytest.Config) -> Iterator[Callable[..., "Report"]]:
+def assert_port(pytestconfig: "pytest.Config") -> Iterator[Callable[..., "Report"]]:
     """`pyport.verify.compare` on one shared Octave. A report that does not pass fails the test."""
     from pyport.verify import OctaveSession, compare
     from pyport.verify.octave.process import why_no_octave
@@ -45,8 +56,10 @@ def assert_port(pytestconfig: pytest.Config) -> Iterator[Callable[..., "Report"]
         keywords.setdefault("session", session)
         report = compare(*arguments, **keywords)
         if report.passed:
+            for caution in report.cautions:
+                _CAUTIONS.append(f"{report.function}: {caution}")
             return report
-        if hypothesis and is_generated and report.cases and not report.failures:
+        if hypothesis and is_generated and report.counts["both-raise"] == len(report.cases) > 0:
             hypothesis.reject()  # both sides raised. If they always do, Hypothesis fails the test.
         raise AssertionError(str(report))
 

@@ -21,10 +21,11 @@ import numpy as np
 from pyport._atomic import atomic_write
 from pyport.files.arrays.matlab_sizes import check_declared_sizes
 from pyport.verify.octave.driver import Call, Outcome, read_results
-from pyport.verify.octave.values import Opaque, cell
+from pyport.verify.octave.sources import MATLAB_ONLY
+from pyport.verify.octave.values import Map, Opaque, cell, is_sparse, sparse
 
 FORMAT = "pyport-recording"
-VERSION = 1
+VERSION = 2
 SIZE_LIMIT = 2**31
 _AGAIN = "Record it again: by --record or --pyport-record, or for MATLAB by a new export."
 
@@ -49,6 +50,7 @@ class Recording:
     """The outcomes in the file at `path`, with the fingerprints of what produced them."""
 
     path: Path
+    version: int
     program: str
     environment: dict[str, Any]
     sources: dict[str, str]
@@ -58,6 +60,8 @@ class Recording:
     def check_fresh(self, calls: Sequence[Call], sources: Mapping[str, str]) -> None:
         """Raise `RecordingError` unless this was recorded from just these calls and sources."""
         changed = sorted({name for name, _ in sources.items() ^ self.sources.items()})
+        if self.version == 1:  # which did not track these
+            changed = [x for x in changed if x in self.sources or not x.endswith(MATLAB_ONLY)]
         pairs = enumerate(zip(calls, self.calls, strict=False))
         other = next((index for index, (call, was) in pairs if call.fingerprint() != was), None)
         if changed:
@@ -87,6 +91,7 @@ def save_recording(
     ]
     content = manifest(calls, sources)
     content |= {"program": program, "environment": dict(environment), "outcomes": entries}
+    content["remarks"] = [outcome.remarks() for outcome in outcomes]
     text, data = json.dumps(content).encode(), arrays.getvalue()
     members = {"manifest.json": text, "arrays.bin": data, "sha256": _checksum(text, data)}
     with atomic_write(path) as stream, zipfile.ZipFile(stream, "w") as archive:
@@ -103,7 +108,8 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
             content, outcomes = (_read_mat_file if is_mat_file else _read_archive)(stream)
             if len(outcomes) != len(content["calls"]):
                 raise ValueError("some outcomes are missing")
-            fields = {key: content[key] for key in ("program", "environment", "sources", "calls")}
+            keys = "version", "program", "environment", "sources", "calls"
+            fields = {key: content[key] for key in keys}
             return Recording(path, outcomes=outcomes, **fields)
         except RecordingError as error:
             raise RecordingError(f"The recording {path} {error}") from None
@@ -140,11 +146,12 @@ def _read_archive(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outco
         if archive.read("sha256") != _checksum(text, data):
             raise ValueError("the checksum does not match")
     arrays = io.BytesIO(data)
+    remarks = content.get("remarks") or [{}] * len(content["outcomes"])
     return content, [
-        Outcome(error=entry)
+        Outcome(error=entry, **more)
         if isinstance(entry, str)
-        else Outcome(tuple(_unpack(node, arrays) for node in entry))
-        for entry in content["outcomes"]
+        else Outcome(tuple(_unpack(node, arrays) for node in entry), **more)
+        for entry, more in zip(content["outcomes"], remarks, strict=True)
     ]
 
 
@@ -163,6 +170,11 @@ def _pack(value: Any, arrays: io.BytesIO) -> Any:
         return value
     if isinstance(value, Opaque):
         return {"opaque": value.kind}
+    if isinstance(value, Map):
+        return {"map": [[key, _pack(item, arrays)] for key, item in value.items()]}
+    if is_sparse(value):
+        entries = [_pack(part, arrays) for part in (value.row, value.col, value.data)]
+        return {"sparse": entries, "shape": value.shape}
     if isinstance(value, dict):
         return {"struct": {name: _pack(item, arrays) for name, item in value.items()}}
     if value.dtype == object:
@@ -177,6 +189,10 @@ def _unpack(node: Any, arrays: io.BytesIO) -> Any:
         return node
     if "opaque" in node:
         return Opaque(node["opaque"])
+    if "map" in node:
+        return Map((key, _unpack(item, arrays)) for key, item in node["map"])
+    if "sparse" in node:
+        return sparse(node["shape"], *(_unpack(part, arrays) for part in node["sparse"]))
     if "struct" in node:
         return {name: _unpack(item, arrays) for name, item in node["struct"].items()}
     if "cell" in node:

@@ -161,3 +161,16 @@ def test_import_loads_no_extra():
         "print(extras & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
+def test_an_axis_far_from_zero_is_warned_of():
+    with pytest.warns(ListingWarning, match="phase-rounding"):
+        FT(1e8 + np.arange(8.0), np.eye(8)[3], -pi, 1, -1)
+
+
+def test_an_even_axis_written_to_nine_decimals_is_even():
+    t = np.round(np.linspace(-10, 10, 301), 9)
+    w, ff = FT(t, np.exp(-(t**2) / 2), -150 * 2 * pi / (301 / 15), 0, -1)
+    assert np.abs(ff - np.exp(-(w**2) / 2)).max() < 5e-9
+    with pytest.warns(ListingWarning, match="uneven-axis"):
+        FT(t.round(6), np.exp(-(t**2) / 2), w[0], 0, -1)

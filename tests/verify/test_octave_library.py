@@ -57,7 +57,7 @@ def test_true_agreements(check, installed, name, port, cases, nout):
             "conjugated",
         ),
         ("kurtosis", scipy.stats.kurtosis, lambda x: scipy.stats.kurtosis(x) + 3, X, None),
-        ("median", np.median, lambda x: np.median(x, axis=0), MATRIX, None),
+        ("median", np.median, lambda x: np.median(x, axis=0), MATRIX, "default-axis"),
         ("prctile", np.percentile, lambda x, p: np.percentile(x, p, method="hazen"), (X, 30), None),
     ],
 )

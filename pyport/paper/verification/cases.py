@@ -16,9 +16,8 @@ from pyport.paper.signals import Case
 from pyport.verify.octave.values import Array
 
 SEED = 150801282
-# With an infinite sample each bin is Inf or NaN, and the FFT library's order of additions decides
-# which. In this group alone, only the positions of the non-finite bins are compared.
-LIBRARY_DEPENDENT = "Inf, N > 4"
+DISTANT = "distant shifts"
+WITH_INFINITIES = "NaN, Inf", "Inf, N > 4"
 
 _ALL_BINS_UP_TO = 256
 _OFFSETS = (-3.0, -2.5, -2.7)  # the first sample, in steps: whole, half and arbitrary
@@ -184,13 +183,13 @@ def case_table() -> list[Case]:
     """Every case. A change here needs `make recording`."""
     groups = {
         "shifts, -3N to 3N": _every_shift,
-        "distant shifts": _distant_shifts,
+        DISTANT: _distant_shifts,
         "half-way rounding": _halfway,
         "conventions": _conventions,
         "lengths to 2^20": _lengths,
         "single, integer": _classes,
-        "NaN, Inf": _non_finite,
-        LIBRARY_DEPENDENT: lambda case: _spoilt(case, (5, 9, 64), inf),
+        WITH_INFINITIES[0]: _non_finite,
+        WITH_INFINITIES[1]: lambda case: _spoilt(case, (5, 9, 64), inf),
         "shapes": _shapes,
         "unfit axes": _axes,
         "errors": _errors,

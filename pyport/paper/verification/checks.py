@@ -11,7 +11,7 @@ import numpy as np
 from pyport.faithful import FT, IFT, ListingError, ListingWarning
 from pyport.paper.exact import exact_grid_sum, exact_sum, weight
 from pyport.paper.signals import Case
-from pyport.paper.verification.cases import LIBRARY_DEPENDENT, selected_bins
+from pyport.paper.verification.cases import DISTANT, selected_bins
 from pyport.paper.verification.references import signed, thinned
 from pyport.transform import fourier_transform, inverse_fourier_transform
 from pyport.verify.matching.equality import Tolerance, errors, peak
@@ -23,6 +23,10 @@ Port = Mapping[str, Callable[..., tuple[Array, Array]]]
 PORT: Port = {"FT": FT, "IFT": IFT}
 # How far the port's values may be from the reference's, as a fraction of the peak.
 AGREEMENT = {"double": 1e-14, "single": 1e-6}
+# The listing raises a phasor to the power m, the number of periods in the shift. That multiplies
+# by m each platform's error in the phasor (1 ULP), and in the power itself: up to 1.2 ULP a factor
+# by squaring, and up to π by exp(m·log z). So distant shifts may differ by this many ULP a period.
+ULP_A_PERIOD = 6
 _SUM_BUDGET = 2**19  # the terms of the direct sum that one long case may use
 
 
@@ -59,12 +63,14 @@ def port_against_reference(
         verdict = judge(reference, port, [])
         return {"status": verdict.status, "problem": verdict.problem}
 
-    if case.group == LIBRARY_DEPENDENT:
+    # Whether a bin is then Inf or NaN depends on the FFT library and on the complex product.
+    if np.isinf(case.arguments[1]).any():
         reference, port = _without_infinities(reference), _without_infinities(port)
     expected, found = reference.outputs[1], port.outputs[1]
     precision, height = _precision(expected), peak(expected)
     expected_row = Outcome((*np.atleast_2d(*reference.outputs[:2]), reference.outputs[2]))
-    close = Tolerance(rtol=0, atol=AGREEMENT[precision] * height)
+    allowed = AGREEMENT[precision] + (_power_allowance(case) if case.group == DISTANT else 0)
+    close = Tolerance(rtol=0, atol=allowed * height)
     verdict = judge(expected_row, port, [exact, close, exact])
     error = errors(expected, found).max() if expected.shape == found.shape else math.inf
     return {
@@ -73,6 +79,12 @@ def port_against_reference(
         "precision": precision,
         "error": float(error / (height or 1)),
     }
+
+
+def _power_allowance(case: Case) -> float:
+    axis, _, start, _, b = case.arguments
+    periods = abs(start * b * (axis[1] - axis[0]) / math.tau) + 1
+    return float(ULP_A_PERIOD * 2.0**-52 * periods)
 
 
 def _without_infinities(outcome: Outcome) -> Outcome:

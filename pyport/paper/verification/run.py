@@ -115,7 +115,7 @@ def build_report(
         "passed": bool(rows) and all(verdicts.values()),
         "verdicts": verdicts,
         "references": [each.about for each in references],
-        "tolerances": checks.AGREEMENT,
+        "tolerances": checks.AGREEMENT | {"ulp_a_period_of_distant_shift": checks.ULP_A_PERIOD},
         "seed": SEED,
         "environment": environment(),
         "sources": python_fingerprints(),

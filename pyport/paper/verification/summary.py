@@ -5,7 +5,8 @@ from collections import Counter
 from typing import Any
 
 from pyport.faithful.messages import DEFECTS
-from pyport.paper.verification.cases import LIBRARY_DEPENDENT
+from pyport.paper.verification.cases import DISTANT, WITH_INFINITIES
+from pyport.paper.verification.checks import ULP_A_PERIOD
 
 Row = dict[str, Any]
 _EXAMPLES = 5
@@ -26,7 +27,7 @@ def _table_line(name: str, rows: list[Row]) -> str:
     )
     worst = _worst(port, "double"), _worst(port, "single")
     departs = equation["defect"] + equation["unexplained"]
-    marked = name + " *" * (name == LIBRARY_DEPENDENT)
+    marked = name + " *" * (name in WITH_INFINITIES) + " +" * (name == DISTANT)
     return _COLUMNS.format(
         marked, len(rows), *worst, both_raise, differ, equation["equal"], departs
     )
@@ -94,8 +95,8 @@ def summarise(report: dict[str, Any]) -> str:
         *(_table_line(name, [row for row in rows if row["group"] == name]) for name in groups),
         _table_line("all", rows),
         "Errors are the worst, as fractions of the peak. 'raise': both sides raise.",
-        "* Inf and NaN count as one here: the FFT library decides which a bin gets.",
-        "",
+        "* With an infinite sample, Inf and NaN count as one: the platform decides which.",
+        f"+ May differ by {ULP_A_PERIOD} ULP more for each period, which a power multiplies by.",
         *_verdict_lines(rows),
         "PASSED" if report["passed"] else "FAILED",
     ]

@@ -1,15 +1,18 @@
 """Compare one value from MATLAB with one from Python, and find where they differ most."""
 
+import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
-from pyport.verify.octave.values import Array, Opaque, cell
+from pyport.verify.octave.values import Array, Opaque, cell, is_sparse
 
 _CLASSES = {"float64": "double", "complex128": "double", "bool": "logical"}
 _CLASSES |= {"float32": "single", "complex64": "single"}
+_LARGEST_MADE_DENSE = 2**20
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,10 @@ class Difference:
     """A way in which the two sides differ. `where` leads from the output to it, as in ``.x{2}``.
 
     `wrong` marks the disagreeing elements of two arrays of one shape, and `worst` is the index of
-    the worst. `reference` and `port` are the two values at `where`.
+    the worst. `reference` and `port` are the two values at `where`. Of large sparse matrices they
+    are the entries that either has, and `places` holds those entries' rows and columns.
+
+    A difference that is `tolerated` is within the tolerance, yet too gross to pass in silence.
     """
 
     where: str
@@ -53,6 +59,8 @@ class Difference:
     port: Any = field(repr=False)
     wrong: Array | None = field(default=None, repr=False)
     worst: tuple[int, ...] | None = None
+    places: Array | None = field(default=None, repr=False)
+    tolerated: bool = False
 
 
 def class_of(array: Array) -> str:
@@ -66,6 +74,8 @@ def describe(value: Any) -> str:
         kind = "cell" if value.dtype == object else class_of(value)
         size = f"{value.size}-element" if value.ndim == 1 else "×".join(map(str, value.shape))
         return f"{size or 'scalar'} {kind}"
+    if is_sparse(value):
+        return f"{'×'.join(map(str, value.shape))} sparse {class_of(value)}"
     if isinstance(value, str):
         return repr(value if len(value) <= 60 else value[:57] + "...")
     if isinstance(value, Mapping):
@@ -124,13 +134,7 @@ def differences(
         if not (isinstance(port, str) and port == reference):
             yield _unlike(where, reference, port)
     elif isinstance(reference, dict):
-        if isinstance(port, list) and len(port) == 1:  # a struct array that has one element
-            port = port[0]
-        if not isinstance(port, Mapping) or set(port) != set(reference):
-            yield _unlike(where, reference, port)
-        else:
-            for name, item in reference.items():
-                yield from differences(item, port[name], tolerance, f"{where}.{name}")
+        yield from _struct_differences(reference, port, tolerance, where)
     elif reference.dtype == object:
         yield from _cell_differences(reference, port, tolerance, where)
     else:
@@ -140,6 +144,43 @@ def differences(
 def _unlike(where: str, reference: Any, port: Any) -> Difference:
     problem = f"the reference is {describe(reference)}, the port {describe(port)}"
     return Difference(where, problem, reference, port)
+
+
+def as_struct(port: Any) -> Mapping[Any, Any] | None:
+    """The fields of a dict, a dataclass, a named tuple, a record or an object with attributes."""
+    if isinstance(port, Mapping):
+        return port
+    if is_dataclass(port):
+        return {each.name: getattr(port, each.name) for each in fields(port)}
+    if isinstance(port, tuple) and hasattr(port, "_fields"):
+        return dict(zip(port._fields, port, strict=True))
+    if isinstance(port, np.void) and port.dtype.names:
+        return {name: port[name] for name in port.dtype.names}
+    if callable(port) or isinstance(port, np.ndarray) or is_sparse(port):
+        return None
+    slots = (name for kind in type(port).__mro__ for name in getattr(kind, "__slots__", ()))
+    names = [*getattr(port, "__dict__", ()), *(name for name in slots if hasattr(port, name))]
+    return {name: getattr(port, name) for name in names if not name.startswith("_")} or None
+
+
+def _struct_differences(
+    reference: dict[Any, Any], port: Any, tolerance: Tolerance, where: str
+) -> Iterator[Difference]:
+    if isinstance(port, list) and len(port) == 1:  # a struct array that has one element
+        port = port[0]
+    found = as_struct(port)
+    if found is None:
+        yield _unlike(where, reference, port)
+        return
+    if not isinstance(port, Mapping):  # an object may compute a field when it is asked
+        asked = (name for name in reference if hasattr(type(port), str(name)))
+        found = {name: getattr(port, name) for name in asked} | dict(found)
+    for side, has, lacks in (("reference", reference, found), ("port", found, reference)):
+        if extra := sorted(str(name) for name in has if name not in lacks):
+            yield Difference(where, f"only the {side} has the fields {extra}", reference, port)
+    for name, item in reference.items():
+        if name in found:
+            yield from differences(item, found[name], tolerance, f"{where}.{name}")
 
 
 def _as_cell(port: Any, shape: tuple[int, ...]) -> Array | None:
@@ -173,7 +214,7 @@ def _as_numbers(port: Any) -> Array | None:
     if np.ma.is_masked(port):
         return None
     try:
-        array = np.asarray(port.toarray() if hasattr(port, "toarray") else port)
+        array = port if is_sparse(port) else np.asarray(port)
     except ValueError:  # a ragged list
         return None
     return array if array.dtype.kind in "biufc" else None
@@ -189,10 +230,34 @@ def _same_class(reference: Array, port: Array, typed: bool) -> bool:
     return reference.dtype.name == port.dtype.name
 
 
+def _stored_entries(reference: Any, port: Any) -> tuple[Array, Array, Array]:
+    """The values of two matrices of one shape wherever either is not zero, and those places."""
+    sides = [scipy.sparse.csr_array(side) for side in (reference, port)]
+    places = np.unique(np.hstack([side.nonzero() for side in sides]), axis=1)
+    expected, found = (
+        side[places[0], places[1]].reshape(1, -1) if places.size else np.zeros((1, 0), side.dtype)
+        for side in sides
+    )
+    return expected, found, places
+
+
 def _array_differences(
-    reference: Array, port: Any, tolerance: Tolerance, where: str
+    reference: Any, port: Any, tolerance: Tolerance, where: str
 ) -> Iterator[Difference]:
-    array = _as_numbers(port)
+    array: Any = _as_numbers(port)
+    places = None
+    if array is not None and (is_sparse(reference) or is_sparse(array)):
+        if is_sparse(array) and array.dtype.kind in "iu":  # MATLAB has no sparse integers
+            array = array.astype(np.float64)
+        if max(math.prod(side.shape) for side in (reference, array)) <= _LARGEST_MADE_DENSE:
+            reference, array = (x.toarray() if is_sparse(x) else x for x in (reference, array))
+        elif array.shape == reference.shape or (
+            1 in reference.shape and array.shape == (math.prod(reference.shape),)
+        ):
+            reference, array, places = _stored_entries(reference, array.reshape(reference.shape))
+        else:
+            yield _unlike(where, reference, array)
+            return
     if array is None or (fitted := aligned(reference, array, tolerance.strict_shapes)) is None:
         yield _unlike(where, reference, port if array is None else array)
         return
@@ -203,11 +268,39 @@ def _array_differences(
         )
     error = errors(reference, fitted)
     wrong = error > tolerance.allowance(reference)
+    tolerated = False
     if wrong.any():
         problems.append(f"{wrong.sum()} of {wrong.size} elements differ")
-        worst = np.unravel_index(np.argmax(np.where(wrong, error, -1)), wrong.shape)
-        yield Difference(
-            where, "; ".join(problems), reference, array, wrong, tuple(map(int, worst))
-        )
     elif problems:
         yield Difference(where, problems[0], reference, array)
+        return
+    elif tolerance.atol is None and error.any():
+        wrong, tolerated = _hidden_by_the_peak(reference, error, tolerance), True
+        problems.append(f"{wrong.sum()} of {wrong.size} elements differ grossly")
+    if wrong.any():
+        worst = np.unravel_index(np.argmax(np.where(wrong, error, -1)), wrong.shape)
+        yield Difference(
+            where,
+            "; ".join(problems),
+            reference,
+            array,
+            wrong=wrong,
+            worst=tuple(map(int, worst)),
+            places=places,
+            tolerated=tolerated,
+        )
+
+
+def _hidden_by_the_peak(reference: Array, error: Array, tolerance: Tolerance) -> Array:
+    """The elements that are off by over 1% of themselves, and that do not look like rounding.
+
+    What a sum leaves where it cancels is near the peak's last place, or zero. So an element stands
+    out if it lies far below that place, or if its error is large in everyday terms.
+    """
+    size = finite_magnitudes(reference)
+    gross = error > max(0.01, tolerance.rtol or 0) * size
+    is_single = class_of(reference) == "single"
+    last_place = size.max() * (2.0**-23 if is_single else 2.0**-52)
+    far_below = (size < 1e-3 * last_place) & (size > 1e-13 * last_place)
+    is_large = error > (1 if is_single else 1e-3)
+    return np.asarray(gross if far_below[gross].all() else gross & is_large)

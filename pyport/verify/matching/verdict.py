@@ -1,14 +1,19 @@
 """Run the Python side of a case, and judge the two sides' outcomes."""
 
 import copy
+import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from pyport.verify.matching.equality import Difference, Tolerance, describe, differences
 from pyport.verify.octave.driver import Outcome
 
-Status = Literal["agree", "both-raise", "mismatch"]
+Status = Literal["agree", "both-raise", "mismatch", "unverified"]
+_SIGNS_OF_A_BROKEN_PORT = NameError, AttributeError, ImportError, SyntaxError
+_BROKEN = "broken"
+_FRAMES = 12
 
 
 @dataclass(frozen=True)
@@ -16,12 +21,13 @@ class Verdict:
     """How one case came out.
 
     A mismatch has either a `problem` with the case as a whole, or `differences`, each with the
-    number of its output, counted from 1.
+    number of its output, counted from 1. `tolerated` holds those that only weaken an agreement.
     """
 
     status: Status
     problem: str | None = None
     differences: tuple[tuple[int, Difference], ...] = ()
+    tolerated: tuple[tuple[int, Difference], ...] = ()
 
     def summary(self) -> str:
         found = (
@@ -36,7 +42,12 @@ def run_python(function: Callable[..., Any], arguments: Sequence[Any], nout: int
     try:
         result = function(*copies)
     except (Exception, SystemExit) as error:
-        return Outcome(error=f"{type(error).__name__}: {error}")
+        frames = traceback.extract_tb(error.__traceback__)[:0:-1][:_FRAMES]
+        return Outcome(
+            error=f"{type(error).__name__}: {error}",
+            kind=_BROKEN if isinstance(error, _SIGNS_OF_A_BROKEN_PORT) else "",
+            stack=tuple(f"{Path(f.filename).name}:{f.lineno} in {f.name}" for f in frames),
+        )
     return Outcome(tuple(result) if nout > 1 and isinstance(result, tuple | list) else (result,))
 
 
@@ -44,6 +55,10 @@ def judge(reference: Outcome, port: Outcome, tolerances: Sequence[Tolerance]) ->
     """Compare every output, each with its own entry of `tolerances`."""
     if reference.lost:
         return Verdict("mismatch", reference.error)
+    if reference.unverified:
+        return Verdict("unverified", reference.unverified)
+    if port.kind == _BROKEN and reference.error is not None:
+        return Verdict("mismatch", f"the port is broken, which is no agreement: {port.error}")
     if reference.error is not None and port.error is not None:
         return Verdict("both-raise")
     if reference.error is not None:
@@ -58,9 +73,11 @@ def judge(reference: Outcome, port: Outcome, tolerances: Sequence[Tolerance]) ->
             f"and the port returned {len(port.outputs)}: {returned}",
         )
     outputs = zip(reference.outputs, port.outputs, tolerances, strict=True)
-    found = tuple(
+    found = [
         (number, difference)
         for number, output in enumerate(outputs, start=1)
         for difference in differences(*output)
-    )
-    return Verdict("mismatch" if found else "agree", differences=found)
+    ]
+    failing = tuple(pair for pair in found if not pair[1].tolerated)
+    tolerated = tuple(pair for pair in found if pair[1].tolerated)
+    return Verdict("mismatch" if failing else "agree", differences=failing, tolerated=tolerated)

@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import resources
+from pathlib import PureWindowsPath
 from typing import Any, BinaryIO, cast
 
 import numpy as np
@@ -38,11 +39,25 @@ class Outcome:
     """What one side made of one call: its outputs, or the message of its error.
 
     `lost` marks a call that never came back, as Octave hung or exited. It agrees with nothing.
+    `kind` is the error's identifier or class, and `stack` its places, the innermost first.
+    `unverified` says why this is not what MATLAB would have made of the call.
+    `warning` is the last one raised, and `caught` the last undefined name that the code got past.
     """
 
     outputs: tuple[Any, ...] = ()
     error: str | None = None
     lost: bool = False
+    kind: str = ""
+    stack: Sequence[str] = ()
+    unverified: str = ""
+    warning: str = ""
+    caught: str = ""
+    drew_random: bool = False
+
+    def remarks(self) -> dict[str, Any]:
+        """All that is set beside the outputs and the error."""
+        others = vars(self).items()
+        return {name: each for name, each in others if name not in ("outputs", "error") and each}
 
 
 def driver_code() -> bytes:
@@ -85,8 +100,21 @@ def write_cases(
 def read_results(stream: BinaryIO) -> tuple[dict[str, str], list[Outcome]]:
     """The driver's account of itself (program, platform, manifest, problem), and the outcomes."""
     content: Any = scipy.io.loadmat(cast(Any, stream), mat_dtype=True)
-    results = map(decode, content["results"].ravel())
-    return decode(content["about"]), [
+    results = [decode(result) for result in content["results"].ravel()]
+    outcomes = [
         Outcome(error=result) if isinstance(result, str) else Outcome(tuple(result.ravel()))
         for result in results
     ]
+    for node in content.get("remarks", np.empty(0)).ravel():  # the first driver made none
+        remarks = decode(node)
+        index = int(remarks.pop("call").item()) - 1
+        remarks["stack"] = tuple(map(_place, remarks["stack"].ravel()))
+        remarks["drew_random"] = bool(remarks["drew_random"].item())
+        outcomes[index] = replace(outcomes[index], **remarks)
+    return decode(content["about"]), outcomes
+
+
+def _place(frame: dict[str, Any]) -> str:
+    file, line = PureWindowsPath(frame["file"]), int(frame["line"].item())  # takes either slash
+    name = str(frame["name"]).rpartition(">")[2]
+    return file.name + f":{line}" * (line > 0) + f" in {name}" * (name != file.stem)

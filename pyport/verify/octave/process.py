@@ -26,7 +26,9 @@ def octave_command() -> list[str] | None:
     if not chosen:
         program, options = shutil.which("octave-cli") or shutil.which("octave"), []
     elif not (program := shutil.which(chosen)):
-        name, *options = shlex.split(chosen) or [chosen]  # such as "flatpak run org.octave.Octave"
+        # Such as "flatpak run org.octave.Octave". On Windows, a backslash escapes nothing.
+        words = shlex.split(chosen.replace("\\", "/") if os.name == "nt" else chosen)
+        name, *options = words or [chosen]
         program = shutil.which(name)
     else:
         options = []
@@ -61,6 +63,15 @@ def scratch_parent() -> Path | None:
     return parent
 
 
+def _command_settings(command: list[str]) -> dict[str, str]:
+    """Name Octave with no quotes: on Windows, oct2py's kernel would take them for part of it."""
+    program, settings = Path(command[0]), {}
+    if shlex.quote(command[0]) != command[0]:
+        command = [program.name, *command[1:]]
+        settings["PATH"] = os.pathsep.join([str(program.parent), *os.get_exec_path()])
+    return settings | {"OCTAVE_EXECUTABLE": shlex.join(command)}
+
+
 class Bridge:
     """One run of bridge.py, with the scratch folder that holds all that it and Octave write."""
 
@@ -79,7 +90,7 @@ class Bridge:
             for name, value in os.environ.items()
             if not name.upper().startswith("OCT2PY_")
         } | {
-            "OCTAVE_EXECUTABLE": shlex.join(command),
+            **_command_settings(command),
             "OCTAVE_HISTFILE": str(self.scratch / "history"),
             "OCT2PY_TEMP_DIR": str(self.scratch),
             "OCT2PY_LOAD_OCTAVERC": "false",

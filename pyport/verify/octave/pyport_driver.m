@@ -29,11 +29,12 @@ if pyport_is_octave()
 end
 problem = '';
 results = {};
+remarks = {};
 try
     if pyport_is_octave()
         pyport_prepare_octave(job.packages);
     end
-    results = pyport_run_calls(job, call, fullfile(here, 'pyport_progress'));
+    [results, remarks] = pyport_run_calls(job, call, fullfile(here, 'pyport_progress'));
 catch failure
     problem = failure.message;
 end
@@ -53,8 +54,15 @@ if pyport_is_octave()
 end
 
 for k = 1:numel(results)
-    results{k} = pyport_encode(results{k});
+    try
+        results{k} = pyport_encode_whole(results{k});
+    catch failure
+        results{k} = pyport_encode(failure.message);
+        remarks{k} = pyport_no_remarks(k);
+        remarks{k}.unverified = ['its outputs cannot be brought back: ', failure.message];
+    end
 end
+remarks = pyport_each(@pyport_finish_remarks, remarks(~cellfun('isempty', remarks)));
 if pyport_is_octave()
     program = ['GNU Octave ', version()];
 else
@@ -62,7 +70,7 @@ else
 end
 about = pyport_encode(struct('program', program, 'platform', computer(), ...
     'manifest', job.manifest, 'problem', problem));
-save(fullfile(here, 'pyport_results.mat'), 'about', 'results', job.save_format);
+save(fullfile(here, 'pyport_results.mat'), 'about', 'results', 'remarks', job.save_format);
 if ~isempty(problem)
     disp(problem);
 elseif is_export
@@ -78,6 +86,11 @@ clear('-global');
 crash_dumps_octave_core(false);
 sighup_dumps_octave_core(false);
 sigterm_dumps_octave_core(false);
+% These are about how the code is written, not about what it computes.
+warning('off', 'octave:get_input:invalid_utf8');
+warning('off', 'Octave:legacy-function');
+warning('off', 'Octave:possible-matlab-short-circuit');
+warning('off', 'Octave:shadowed-function');
 PAGER('cat');  % or 'more on' waits for a key
 for k = 1:numel(packages)
     pkg('load', packages{k});
@@ -85,11 +98,13 @@ end
 end
 
 
-function results = pyport_run_calls(job, call, progress_file)
-% Each result is a cell of outputs, or an error's message.
+function [results, remarks] = pyport_run_calls(job, call, progress_file)
+% Each result is a cell of outputs, or an error's message. Remarks are mostly empty.
 count = numel(job.names);
 results = cell(1, count);
+remarks = cell(1, count);
 names = unique(job.names);
+is_octave = pyport_is_octave();
 if ~isempty(job.paths)
     addpath(job.paths{:});
 end
@@ -101,18 +116,73 @@ for k = 1:call('numel', names)
 end
 for k = 1:count
     pyport_mark(call, progress_file);
+    call('lastwarn', '');
+    call('lasterr', '', '');
+    call('setenv', 'PYPORT_UNVERIFIED', '');  % where no try or clear in the code can hide it
+    if is_octave
+        call('rand');  % so that a call which sets a seed cannot end where it began
+        call('randn');
+        before = pyport_random_state(call);
+    end
+    raised = false;
     try
         outputs = call('cell', 1, job.nouts(k));
         [outputs{:}] = call('feval', job.names{k}, job.inputs{k}{:});
         results{k} = outputs;
     catch failure
         results{k} = failure.message;
+        raised = true;
+    end
+    warned = call('lastwarn');
+    [caught, caught_kind] = call('lasterr');
+    got_past = ~raised && call('strcmp', caught_kind, 'Octave:undefined-function');
+    unverified = call('getenv', 'PYPORT_UNVERIFIED');
+    drew = is_octave && ~call('all', before == pyport_random_state(call));
+    if raised || got_past || drew || ~call('isempty', [warned, unverified])
+        remarks{k} = pyport_no_remarks(k);
+        remarks{k}.warning = warned;
+        remarks{k}.unverified = unverified;
+        remarks{k}.drew_random = drew;
+        if raised
+            remarks{k}.kind = failure.identifier;
+            remarks{k}.stack = failure.stack;
+        elseif got_past
+            remarks{k}.caught = caught;
+        end
     end
     if ~call('strcmp', call('pwd'), folder)
         call('cd', folder);
     end
 end
 pyport_mark(call, progress_file);
+end
+
+
+function state = pyport_random_state(call)
+seeds = call('typecast', [call('rand', 'seed'); call('randn', 'seed')], 'uint32');
+state = [call('rand', 'state'); call('randn', 'state'); call('double', seeds)];
+end
+
+
+function remarks = pyport_no_remarks(k)
+remarks.call = k;
+remarks.kind = '';
+remarks.stack = [];
+remarks.unverified = '';
+remarks.warning = '';
+remarks.caught = '';
+remarks.drew_random = false;
+end
+
+
+function node = pyport_finish_remarks(remarks)
+% Keep the innermost frames that are the user's or a library's.
+frames = reshape(num2cell(remarks.stack), 1, []);
+is_driver = cellfun(@(frame) ~isempty(strfind(frame.file, 'pyport_driver.m')), frames);
+frames = frames(1:find([is_driver, true], 1) - 1);
+frames = frames(cellfun(@(frame) ~strncmp(frame.name, 'pyport_', 7), frames));
+remarks.stack = frames(1:min(end, 12));
+node = pyport_encode(remarks);
 end
 
 
@@ -142,10 +212,23 @@ end
 
 % Readers of MAT files disagree about text, structs and complex infinities, so
 % only real arrays cross as they are. All else is a cell that starts with a tag:
-% 1 complex, 2 text, 3 cell, 4 struct, 5 anything that cannot be compared.
+% 1 complex, 2 text, 3 cell, 4 struct, 5 anything that cannot be compared,
+% 6 sparse, 7 containers.Map.
+
+function node = pyport_encode_whole(value)
+node = pyport_encode(value);
+facts = whos('node');
+if facts.bytes > 2^30
+    error('they take more than 1 GiB');
+end
+end
+
 
 function node = pyport_encode(value)
-if isnumeric(value) || islogical(value)
+if issparse(value)
+    [rows, columns, entries] = find(value);
+    node = {6, size(value), [rows(:).'; columns(:).'], pyport_encode(entries(:).')};
+elseif isnumeric(value) || islogical(value)
     node = full(value);
     if ~isreal(node)
         node = {1, real(node), imag(node)};
@@ -159,6 +242,9 @@ elseif iscell(value)
 elseif isstruct(value)
     node = {4, size(value), pyport_each(@pyport_encode, fieldnames(value)), ...
         pyport_each(@pyport_encode, struct2cell(value))};
+elseif isa(value, 'containers.Map')
+    node = {7, pyport_each(@pyport_encode, keys(value)), ...
+        pyport_each(@pyport_encode, values(value))};
 elseif isa(value, 'string') && isscalar(value)
     node = pyport_encode(char(value));
 elseif isa(value, 'string')
@@ -176,6 +262,8 @@ elseif node{1} == 2
     value = pyport_from_utf8(node{2});
 elseif node{1} == 3
     value = reshape(pyport_each(@pyport_decode, node{3}), node{2});
+elseif node{1} == 6
+    value = sparse(node{3}(1, :), node{3}(2, :), node{4}, node{2}(1), node{2}(2));
 else
     names = pyport_each(@pyport_decode, node{3});
     fields = pyport_each(@pyport_decode, node{4});

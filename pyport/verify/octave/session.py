@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import weakref
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Self
@@ -31,6 +32,10 @@ class OctaveSession:
 
     def __init__(self, startup_timeout: float = DEFAULT_TIMEOUT) -> None:
         self.startup_timeout = startup_timeout
+        self._forget()
+        _SESSIONS.add(self)
+
+    def _forget(self) -> None:
         self._bridge: Bridge | None = None
         self._version: str | None = None
         self._lock = threading.RLock()
@@ -155,3 +160,14 @@ def _explain(error: str) -> str:
     if error.startswith("EOFError"):
         return "Octave asked for keyboard input, and was stopped"
     return f"Octave failed: {error}"
+
+
+def _after_fork() -> None:
+    """A forked child starts an Octave of its own when it needs one, and leaves its parent's."""
+    for session in _SESSIONS:
+        session._forget()
+
+
+_SESSIONS: "weakref.WeakSet[OctaveSession]" = weakref.WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

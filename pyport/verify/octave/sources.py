@@ -1,96 +1,116 @@
-"""An m-file, and the files beside it that its result can depend on."""
+"""M-files, and the files beside them that their results can depend on."""
 
 import codecs
 import hashlib
 import os
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+# MATLAB runs these in place of an m-file of the same name, and Octave runs none of them.
+MATLAB_ONLY = (".mexw64", ".mexa64", ".mexmaci64", ".mexmaca64", ".mlx", ".p")
+_CODE_SUFFIXES = (".m", ".oct", ".mex", *MATLAB_ONLY)
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _COMMENT_LINE = re.compile(r"(?m)^[ \t]*[%#].*")
 _QUOTED_FILE = re.compile(r"""(?=['"]([^'"\n\0]{1,200}\.\w+)['"])""")
 _LOADED_FILE = re.compile(r"""\bload\b[ \t(]*['"]?([\w./-]{1,200})""")
 # With one of these, a name that is put together at run time can reach any neighbour.
 _DYNAMIC = {"eval", "evalc", "evalin", "feval", "run", "source", "str2func"}
-_CODE_SUFFIXES = (".m", ".oct", ".mex")
+_SEARCHED_FOLDERS = 2000
 
 
 class MFileError(ValueError):
     """An m-file cannot be called at all: it is missing, a script, or has a syntax error."""
 
 
-@dataclass(frozen=True)
-class MFile:
-    """The function `name`, as called from `folder` with `paths` added and `packages` loaded."""
+def locate(path: PathLike) -> tuple[str, Path]:
+    """The name by which the m-file at `path` is called, and the folder to call it from."""
+    file = absolute(path)
+    if not file.is_file():
+        raise MFileError(f"The m-file {path} does not exist")
+    if file.suffix != ".m" or not _NAME.fullmatch(file.stem):
+        raise MFileError(
+            f"{file.name} cannot be called as a function: its name must be letters, digits "
+            "and underscores, start with a letter, and end in a lower-case .m"
+        )
+    with file.open("rb") as stream:
+        start = stream.read(4)
+    if not start:
+        raise MFileError(f"The m-file {path} is empty")
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        raise MFileError(f"The m-file {path} is UTF-16, which Octave cannot read: use UTF-8")
+    name, folder = file.stem, file.parent
+    while folder.name.startswith("+"):
+        name, folder = f"{folder.name[1:]}.{name}", folder.parent
+    return name, folder
 
-    name: str
-    folder: Path
-    paths: tuple[Path, ...]
-    packages: tuple[str, ...]
+
+def absolute(path: PathLike) -> Path:
+    return Path(os.path.abspath(Path(path).expanduser()))  # noqa: PTH100 (a link keeps its name)
+
+
+def code_of(data: bytes) -> str:
+    """An m-file's text, less the lines that are all comment."""
+    return _COMMENT_LINE.sub("", data.decode("utf-8-sig", "replace").replace("\r", "\n"))
+
+
+@dataclass(frozen=True)
+class Toolbox:
+    """The code that Octave reaches from its working folder, "code", and the other `roots`.
+
+    A file's key is its root's label and its place there, which are the same on every machine.
+    Each folder is listed once and each file read once, however many functions are asked about.
+    """
+
+    roots: Mapping[str, Path]
+    packages: tuple[str, ...] = ()
+    _contents: dict[str, bytes] = field(default_factory=dict, repr=False)
+    _named: dict[str, set[str]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def at(
-        cls, path: PathLike, paths: Sequence[PathLike] | PathLike, packages: Sequence[str]
+        cls, folder: Path, paths: Sequence[PathLike] | PathLike = (), packages: Sequence[str] = ()
     ) -> Self:
-        file = Path(os.path.abspath(Path(path).expanduser()))  # noqa: PTH100 (a link keeps its name)
-        if not file.is_file():
-            raise MFileError(f"The m-file {path} does not exist")
-        if file.suffix != ".m" or not _NAME.fullmatch(file.stem):
-            raise MFileError(
-                f"{file.name} cannot be called as a function: its name must be letters, digits "
-                "and underscores, start with a letter, and end in a lower-case .m"
-            )
-        with file.open("rb") as stream:
-            start = stream.read(4)
-        if not start:
-            raise MFileError(f"The m-file {path} is empty")
-        if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            raise MFileError(f"The m-file {path} is UTF-16, which Octave cannot read: use UTF-8")
-        name, folder = file.stem, file.parent
-        while folder.name.startswith("+"):
-            name, folder = f"{folder.name[1:]}.{name}", folder.parent
-        listed = [paths] if isinstance(paths, str | os.PathLike) else paths
-        others = tuple(Path(other).expanduser().resolve() for other in listed)
-        for other in others:
+        roots = {"code": folder}
+        for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+            other = roots[f"path{len(roots)}"] = Path(path).expanduser().resolve()
             if not other.is_dir():
                 raise MFileError(f"{other} is not a folder, so it cannot be added to the path")
             if os.pathsep in str(other):
                 raise MFileError(f"Octave's path cannot hold {other}, which has a {os.pathsep!r}")
-        loaded = (packages,) if isinstance(packages, str) else tuple(packages)
-        return cls(name, folder, others, loaded)
+        return cls(roots, (packages,) if isinstance(packages, str) else tuple(packages))
 
-    @property
-    def roots(self) -> dict[str, Path]:
-        """The folders, under names that are the same on every machine."""
-        numbered = {f"path{number}": path for number, path in enumerate(self.paths, start=1)}
-        return {"code": self.folder} | numbered
+    def path(self, key: str) -> Path:
+        label, _, place = key.partition("/")
+        return self.roots[label] / place
 
-    def sources(self) -> dict[str, bytes]:
-        """The m-file, and all the code and data that it names, directly or not.
+    def read(self, key: str) -> bytes:
+        if key not in self._contents:
+            self._contents[key] = self.path(key).read_bytes()
+        return self._contents[key]
+
+    def sources(self, names: Iterable[str]) -> dict[str, bytes]:
+        """The functions `names`, and all the code and data that they name, directly or not.
 
         Any word of the code counts as a call, since missing a file would let a stale recording
         pass, while one too many only makes a recording stale too soon.
         """
-        found: dict[str, bytes] = {}
-        pending = [self.name]
+        found: set[str] = set()
+        pending = self._files_named(_mentions(" ".join(names).encode()))
         while pending:
-            text, pending = "\n".join(pending), []
-            for label, root in self.roots.items():
-                for file in _named_files(root, text):
-                    key = f"{label}/{Path(os.path.relpath(file, root)).as_posix()}"
-                    if key not in found:
-                        found[key] = file.read_bytes()
-                        if file.suffix == ".m":
-                            code = found[key].decode(errors="replace").replace("\r", "\n")
-                            pending.append(_COMMENT_LINE.sub("", code))
-        return dict(sorted(found.items()))
+            found |= pending
+            for key in pending - self._named.keys():
+                is_code = key.endswith(".m")
+                self._named[key] = self._files_named(_mentions(self.read(key) if is_code else b""))
+            pending = set().union(*(self._named[key] for key in pending)) - found
+        return {key: self.read(key) for key in sorted(found)}
 
-    def fingerprints(self, sources: dict[str, bytes]) -> dict[str, str]:
+    def fingerprints(self, sources: Mapping[str, bytes]) -> dict[str, str]:
         """A SHA-256 of each source. Line ends do not count in text, as git may change them."""
         digests = {
             name: hashlib.sha256(data if b"\0" in data else data.replace(b"\r\n", b"\n"))
@@ -99,26 +119,62 @@ class MFile:
         loaded = {"packages": " ".join(self.packages)} if self.packages else {}
         return {name: digest.hexdigest() for name, digest in digests.items()} | loaded
 
+    def folder_with(self, name: str) -> Path | None:
+        """A folder off the path that holds the function `name`: below the code, or beside it."""
+        code = self.roots["code"]
+        for top in (*self.roots.values(), code.parent):
+            for (folder, others, files), _ in zip(
+                os.walk(top), range(_SEARCHED_FOLDERS), strict=False
+            ):
+                others[:] = sorted(other for other in others if is_plain_folder(other))
+                if f"{name}.m" in files and Path(folder) not in self.roots.values():
+                    return Path(folder)
+        return None
 
-def _named_files(root: Path, code: str) -> Iterator[Path]:
-    words = set(_NAME.findall(code))
-    is_dynamic = not words.isdisjoint(_DYNAMIC)
-    for file in _code_files(root):
-        place = file.relative_to(root).parts
-        # A class's methods are reached through operators too, with no word to show it.
-        in_named_class = any(part[0] == "@" and part[1:] in words for part in place[:-1])
-        if is_dynamic or file.stem in words or in_named_class:
-            yield file
+    @cached_property
+    def _by_word(self) -> dict[str, set[str]]:
+        """The code files that each word can reach."""
+        index: dict[str, set[str]] = {}
+        for label, root in self.roots.items():
+            for place in _code_files(root):
+                # A class's methods are reached through operators too, with no word to show it.
+                classes = [part[1:] for part in place[:-1] if part[0] == "@"]
+                for word in (place[-1].rpartition(".")[0], *classes, *_DYNAMIC):
+                    index.setdefault(word, set()).add("/".join((label, *place)))
+        return index
+
+    def _files_named(self, mentions: "_Mentions") -> set[str]:
+        found = set[str]().union(*(self._by_word.get(word, ()) for word in mentions.words))
+        for label, root in self.roots.items():
+            for name in mentions.files:
+                # os.path, unlike pathlib, answers False for text that is too long to be a name.
+                if not os.path.isabs(name) and os.path.isfile(f"{root}/{name}"):  # noqa: PTH113, PTH117
+                    found.add(f"{label}/{Path(os.path.relpath(root / name, root)).as_posix()}")
+        return found
+
+
+class _Mentions(NamedTuple):
+    words: frozenset[str]
+    files: frozenset[str]
+
+
+@lru_cache(maxsize=2048)  # by content, so that no edit can be missed
+def _mentions(data: bytes) -> _Mentions:
+    code = code_of(data)
     loaded = _LOADED_FILE.findall(code)
-    for name in {*_QUOTED_FILE.findall(code), *loaded, *(f"{name}.mat" for name in loaded)}:
-        # os.path, unlike pathlib, answers False for text that is too long to be a name.
-        if not Path(name).is_absolute() and os.path.isfile(root / name):  # noqa: PTH113
-            yield root / name
+    files = {*_QUOTED_FILE.findall(code), *loaded, *(f"{name}.mat" for name in loaded)}
+    return _Mentions(frozenset(_NAME.findall(code)), frozenset(files))
 
 
-def _code_files(folder: Path) -> Iterator[Path]:
-    for entry in folder.iterdir():
-        if (entry.name == "private" or entry.name[0] in "+@") and entry.is_dir():
-            yield from _code_files(entry)
-        elif entry.suffix in _CODE_SUFFIXES and entry.is_file():
-            yield entry
+def is_plain_folder(name: str) -> bool:
+    """Whether a folder of this name can be on the path."""
+    return name != "private" and name[0] not in "+@."
+
+
+def _code_files(folder: PathLike) -> Iterator[tuple[str, ...]]:
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if (entry.name == "private" or entry.name[0] in "+@") and entry.is_dir():
+                yield from ((entry.name, *place) for place in _code_files(entry))
+            elif entry.name.endswith(_CODE_SUFFIXES) and entry.is_file():
+                yield (entry.name,)

@@ -1,23 +1,24 @@
 """Python values as MATLAB sees them, and the form in which they cross in a MAT file.
 
-A MATLAB value is held as a `str`, a `dict` (a 1×1 struct), an `Opaque`, or an array of two or more
-dimensions: numeric, boolean, or of objects (a cell or a struct array). pyport_driver.m has the
-other half of `encode` and `decode`.
+A MATLAB value is held as a `str`, a `dict` (a 1×1 struct), a `Map`, an `Opaque`, a sparse array, or
+an array of two or more dimensions: numeric, boolean, or of objects (a cell or a struct array).
+pyport_driver.m has the other half of `encode` and `decode`.
 """
 
 import hashlib
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+import scipy.sparse
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
-_COMPLEX, _TEXT, _CELL, _STRUCT = 1.0, 2.0, 3.0, 4.0
+_COMPLEX, _TEXT, _CELL, _STRUCT, _OPAQUE, _SPARSE, _MAP = map(float, range(1, 8))
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,41 @@ class Opaque:
     """A value that cannot be compared, such as a function handle. It equals nothing."""
 
     kind: str
+
+
+class Map(dict[str | float, Any]):
+    """A ``containers.Map``."""
+
+
+def is_sparse(value: Any) -> bool:
+    return bool(scipy.sparse.issparse(value))
+
+
+def sparse(shape: Iterable[float], rows: Array, columns: Array, values: Array) -> Any:
+    """A sparse array from its entries, whose places count from 0."""
+    height, width = map(int, shape)
+    places = rows.ravel().astype(np.int64), columns.ravel().astype(np.int64)
+    return scipy.sparse.coo_array((values.ravel(), places), shape=(height, width))
+
+
+def _as_sparse(value: Any) -> Any:
+    """A copy with each entry once, in a fixed order, and of a class that MATLAB's can have."""
+    if value.ndim > 2:
+        raise TypeError("MATLAB's sparse arrays have two dimensions")
+    entries = scipy.sparse.coo_array(value.reshape(1, -1) if value.ndim == 1 else value, copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    kind = {"b": bool, "c": np.complex128}.get(entries.dtype.kind, np.float64)
+    return sparse(entries.shape, entries.row, entries.col, entries.data.astype(kind))
+
+
+def leaves(value: Any) -> Iterator[Any]:
+    """All that a MATLAB value holds that is neither a struct nor a cell."""
+    if isinstance(value, dict) or (isinstance(value, np.ndarray) and value.dtype == object):
+        for item in value.values() if isinstance(value, dict) else value.flat:
+            yield from leaves(item)
+    else:
+        yield value
 
 
 def cell(items: Iterable[Any], shape: tuple[int, ...] | None = None) -> Array:
@@ -54,6 +90,8 @@ def to_matlab(value: Any) -> Any:
         return str(value)
     if value is None or (isinstance(value, list) and not value):
         return np.zeros((0, 0))
+    if is_sparse(value):
+        return _as_sparse(value)
     if isinstance(value, Mapping):
         if not all(isinstance(key, str) for key in value):
             raise TypeError(f"a struct's field names must be strings, not {list(value)}")
@@ -80,6 +118,9 @@ def encode(value: Any) -> Array:
     if isinstance(value, dict):
         names, fields = cell(map(encode, value)), cell(map(encode, value.values()))
         return cell([_STRUCT, np.ones(2), names, fields])
+    if is_sparse(value):
+        places = np.array([value.row, value.col], float) + 1
+        return cell([_SPARSE, np.array(value.shape, float), places, np.atleast_2d(value.data)])
     if value.dtype == object:
         return cell([_CELL, np.array(value.shape, float), cell(map(encode, value.ravel("F")))])
     return np.asarray(value)
@@ -96,8 +137,14 @@ def decode(node: Array) -> Any:
         return value
     if tag == _TEXT:
         return _text(parts[0])
-    if tag not in (_CELL, _STRUCT):
+    if tag == _OPAQUE:
         return Opaque(_text(parts[0]))
+    if tag == _SPARSE:
+        rows, columns = parts[1] - 1
+        return sparse(parts[0].ravel(), rows, columns, decode(parts[2]))
+    if tag == _MAP:
+        keys, values = ([decode(item) for item in part.ravel()] for part in parts)
+        return Map(zip((k if isinstance(k, str) else k.item() for k in keys), values, strict=True))
     shape = tuple(int(length) for length in parts[0].ravel())
     items = [decode(item) for item in parts[-1].ravel()]
     if tag == _STRUCT:
@@ -124,6 +171,9 @@ def fingerprint(value: Any) -> str:
         digest.update(b"text:" + value.encode("utf-8", "surrogatepass"))
     elif isinstance(value, dict):
         digest.update(ascii([(key, fingerprint(item)) for key, item in value.items()]).encode())
+    elif is_sparse(value):
+        places = np.array([value.row, value.col], np.int64)
+        digest.update(ascii((value.shape, fingerprint(places), fingerprint(value.data))).encode())
     elif value.dtype == object:
         digest.update(ascii((value.shape, [fingerprint(item) for item in value.flat])).encode())
     else:

@@ -1,11 +1,13 @@
 """Turn a case's verdict into plain facts that need neither side's arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from pyport.verify.matching.causes import Cause, diagnose
+from pyport.verify.matching import cautions
+from pyport.verify.matching.causes import RANDOM, Cause, diagnose
 from pyport.verify.matching.equality import Difference, Tolerance, describe, errors
 from pyport.verify.matching.verdict import Status, judge
 from pyport.verify.octave.driver import Call, Outcome
@@ -46,29 +48,54 @@ class CaseResult:
     reference_error: str | None
     port_error: str | None
     mismatches: tuple[Mismatch, ...]
+    reference_stack: tuple[str, ...] = ()
+    port_stack: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
 
 def explain(
-    label: str, call: Call, reference: Outcome, port: Outcome, tolerance: Tolerance
+    label: str, call: Call, reference: Outcome, port: Outcome, tolerances: Sequence[Tolerance]
 ) -> CaseResult:
-    verdict = judge(reference, port, [tolerance] * call.nout)
-    mismatches = tuple(
-        Mismatch(
-            output,
-            difference.where,
-            difference.problem,
-            _worst_element(difference),
-            tuple(diagnose(difference, call.inputs, tolerance)),
+    verdict = judge(reference, port, tolerances)
+    mismatches = []
+    for output, difference in verdict.differences:
+        tolerance = tolerances[output - 1]
+        causes = [
+            *_swapped(output, reference, port, tolerance),
+            *diagnose(difference, call.inputs, tolerance),
+        ]
+        causes += [RANDOM] * reference.drew_random
+        worst = _worst_element(difference)
+        mismatches.append(
+            Mismatch(output, difference.where, difference.problem, worst, tuple(causes))
         )
-        for output, difference in verdict.differences
-    )
     problem = verdict.problem
-    if mismatches and _has_more_outputs(reference, port, tolerance):
+    if mismatches and _has_more_outputs(reference, port, tolerances[0]):
         problem = "the port returned a tuple whose first item agrees: is nout too small?"
-    typed = f"{call.name}({', '.join(map(_argument, call.inputs))})"
     return CaseResult(
-        label, typed, verdict.status, problem, reference.error, port.error, mismatches
+        label,
+        call=f"{call.name}({', '.join(map(_argument, call.inputs))})",
+        status=verdict.status,
+        problem=problem,
+        reference_error=reference.error,
+        port_error=port.error,
+        mismatches=tuple(mismatches),
+        reference_stack=tuple(reference.stack),
+        port_stack=tuple(port.stack),
+        cautions=tuple(cautions.of_a_case(call, reference, verdict)),
     )
+
+
+def _swapped(output: int, reference: Outcome, port: Outcome, tolerance: Tolerance) -> list[Cause]:
+    def agree(expected: Any, found: Any) -> bool:
+        return judge(Outcome((expected,)), Outcome((found,)), [tolerance]).status == "agree"
+
+    wanted, pairs = reference.outputs[output - 1], zip(reference.outputs, port.outputs, strict=True)
+    return [
+        Cause("swapped-outputs", f"the port returns this as its output {number}")
+        for number, (expected, found) in enumerate(pairs, start=1)
+        if number != output and agree(wanted, found) and not agree(expected, found)
+    ][:1]
 
 
 def _has_more_outputs(reference: Outcome, port: Outcome, tolerance: Tolerance) -> bool:
@@ -96,9 +123,13 @@ def _worst_element(difference: Difference) -> Element | None:
         last_place = np.spacing(np.abs(expected)) if reference.dtype.kind in "fc" else 1
         relative, ulp = (error / size, error / last_place) if error < np.inf else (error, error)
     is_vector = reference.ndim == 2 and 1 in reference.shape
+    in_python: Any = np.unravel_index(flat, port.shape)
+    in_matlab: Any = [flat] if is_vector else difference.worst
+    if difference.places is not None:
+        in_python = in_matlab = difference.places[:, flat]
     return Element(
-        python_index=tuple(map(int, np.unravel_index(flat, port.shape))),
-        matlab_index=tuple(int(index) + 1 for index in ([flat] if is_vector else difference.worst)),
+        python_index=tuple(map(int, in_python)),
+        matlab_index=tuple(int(index) + 1 for index in in_matlab),
         reference=str(expected),
         port=str(found),
         absolute_error=float(error),

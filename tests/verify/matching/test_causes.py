@@ -43,6 +43,17 @@ def in_single(x):
         ("int8(x)", np.int8, np.array([1.7, 3.2, -3.9]), ["truncation"], "astype"),
         ("exp(x)", in_single, ROW, ["single-precision"], "only single"),
         ("x / 3", lambda x: np.float32(x) / np.float64(3), ROW, ["single-precision"], "size of"),
+        ("x", lambda x: x * (1 - 2e-12), WIDE, ["rounding"], "pass with rtol=1e-11"),
+        ("sin(pi * x)", lambda x: 0.0, 16, ["rounding"], "pass with atol=1e-14"),
+        ("x", lambda x: x * [1, -1, 1, -1], WIDE, ["column-signs"], "eigenvectors"),
+        ("x", lambda x: x[:, [1, 0, 3, 2]], WIDE, ["order"], "columns"),
+        ("sort(x)", lambda x: -np.sort(-x), ROW, ["order"], "opposite order"),
+        ("cumsum(x)", lambda x: np.cumsum(x, -1), WIDE, ["default-axis"], "axis=0"),
+        ("sum(x)", np.sum, WIDE, ["default-axis"], "MATLAB's sum"),
+        ("sqrt(x)", lambda x: np.where(x < 0, np.nan, 2), np.r_[4.0, -4], ["negative-root"], "0j"),
+        ("max(x)", np.max, np.r_[4, np.nan], ["nan-in-max"], "np.nanmax"),
+        ("0:0.25:x", lambda x: np.arange(0, x, 0.25), 1, ["colon-end"], "includes b"),
+        ("rand(1, x)", np.ones, 4, ["random-numbers"], "whatever the seed"),
     ],
 )
 def test_a_usual_mistake(check, m_file, code, port, x, causes, words):
@@ -70,3 +81,14 @@ def test_a_mismatch_that_fits_no_pattern(check, m_file, code, port, x):
     report = check(m_file(f"y = {code};"), port, [x])
     assert report.cases[0].mismatches[0].causes == ()
     assert "likely cause" not in str(report)
+
+
+def test_swapped_outputs(check, m_file):
+    source = m_file("a = x + 1; b = 3 * x;", signature="[a, b] = {}(x)")
+    report = check(source, lambda x: (3 * x, x + 1), [WIDE], nout=2)
+    assert [each.causes[0].name for each in report.cases[0].mismatches] == ["swapped-outputs"] * 2
+
+
+def test_a_seeded_draw_is_noticed_each_time(check, m_file):
+    report = check(m_file("rng(1); y = rand(1, x);"), np.ones, [4, 4])
+    assert [case.mismatches[0].causes[0].name for case in report.cases] == ["random-numbers"] * 2

@@ -15,6 +15,7 @@ from pyport.verify import OctaveError, OctaveSession
 from pyport.verify.octave.driver import Call
 from pyport.verify.octave.process import octave_command
 
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs /bin/sh, signals or fork")
 SPIN = "function y = spin(flag)\nfclose(fopen(flag, 'w'));\nwhile true, disp(1); end\nend\n"
 
 
@@ -53,6 +54,7 @@ def test_missing_octave(scratch, monkeypatch):
         OctaveSession().launch()
 
 
+@posix_only
 @pytest.mark.parametrize(
     ("script", "timeout", "message"),
     [("sleep 1000", 3, "did not start within 3 s"), ("exit 1", 60, "did not start: ")],
@@ -80,7 +82,8 @@ def test_killed_octave(scratch, tmp_path):
 
 
 @pytest.mark.octave
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@posix_only
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
 def test_an_owner_that_is_stopped_takes_octave_along(scratch, tmp_path, how):
     program = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
@@ -95,7 +98,7 @@ def test_an_owner_that_is_stopped_takes_octave_along(scratch, tmp_path, how):
     ) as owner:
         wait_until((tmp_path / "flag").exists)
         assert any("octave" in process.name() for process in processes_with(scratch))
-        owner.send_signal(how)
+        owner.send_signal(getattr(signal, how))
 
 
 @pytest.mark.octave
@@ -121,6 +124,7 @@ def test_settings_for_oct2py_do_not_reach_the_session(scratch, tmp_path, monkeyp
 
 
 @pytest.mark.octave
+@posix_only
 @pytest.mark.parametrize(
     ("program", "shared"), [("bin/flatpak", ".cache"), ("snap/bin/octave", "snap/octave/common")]
 )
@@ -142,3 +146,23 @@ def test_a_sandboxed_octave_works_outside_the_temporary_folder(
         assert session.run(tmp_path, [Call.of("deal", ["in"])])[0].outputs == ("in",)
         assert len(list((home / shared).glob("pyport-*"))) == 1
     assert not list((home / shared).glob("pyport-*"))
+
+
+@posix_only
+@pytest.mark.octave
+def test_a_forked_child_uses_an_octave_of_its_own(scratch, tmp_path):
+    program = """
+import os
+from pyport.verify import OctaveSession
+from pyport.verify.octave.driver import Call
+with OctaveSession() as session:
+    octave_pid = lambda: session.run(".", [Call.of("its_pid", [])])[0].outputs[0].item()
+    first = octave_pid()
+    if not os.fork():
+        os._exit(octave_pid() == first)
+    assert os.wait()[1] == 0
+    assert octave_pid() == first
+"""
+    (tmp_path / "its_pid.m").write_text("function y = its_pid()\ny = getpid();\nend\n")
+    command, environment = [sys.executable, "-c", program], os.environ | {"TMPDIR": str(scratch)}
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=120)

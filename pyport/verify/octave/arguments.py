@@ -1,0 +1,172 @@
+"""Make Octave honour `arguments` blocks and ``Name=value`` calls, which it silently misreads.
+
+Each declaration becomes plain statements on its own line. They call the functions in helpers/.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from pyport.verify.octave.sources import code_of
+from pyport.verify.octave.syntax import Edit, Source, child, children, descendants
+
+if TYPE_CHECKING:
+    from tree_sitter import Node
+
+_BLOCK = re.compile(r"(?m)^[ \t]*arguments[ \t]*(\([\w ,]*\))?[ \t]*([%,;]|$)")
+_NAME_EQUALS = re.compile(r"[(,](\s|\.\.\.)*[A-Za-z]\w*\s*=[^=]")
+_STRINGS = re.compile(r'\[([\s.]*"[^"]*"(?:"[^"]*"|[\s,;.])*)\]')
+_VALIDATORS = re.compile(
+    "mustBe(Positive|Negative|Non(positive|negative|zero|Nan|sparse|empty|zeroLengthText)|Finite"
+    "|Real|Integer|(Greater|Less)Than(OrEqual)?|InRange|A|Numeric(OrLogical)?|Float|Member"
+    "|ScalarOrEmpty|Vector|Row|Column|Matrix|Text(Scalar)?)"
+)
+
+
+def has_block(data: bytes) -> bool:
+    return b"arguments" in data and bool(_BLOCK.search(code_of(data)))
+
+
+@lru_cache(maxsize=2048)
+def for_octave(data: bytes) -> bytes | None:
+    """The m-file as Octave must see it, or None if it needs no change or cannot be parsed."""
+    if not (has_block(data) or _NAME_EQUALS.search(code_of(data))):
+        return None
+    source = Source(data)
+    if source.root.has_error:
+        return None
+    edits = list(_name_value_calls(source))
+    if edits:
+        source = Source(source.edited(edits))
+    blocks = [
+        edit
+        for function in descendants(source.root, "function_definition")
+        if child(function, "arguments_statement")
+        for edit in _Function(source, function).edits()
+    ]
+    return source.edited(blocks) if edits or blocks else None
+
+
+def _name_value_calls(source: Source) -> Iterator[Edit]:
+    for arguments in descendants(source.root, "arguments"):
+        for name, sign in zip(arguments.children, arguments.children[1:], strict=False):
+            if sign.type == "=":
+                yield Edit(name.start_byte, sign.end_byte, f"'{source.text(name)}',")
+
+
+class _Function:
+    def __init__(self, source: Source, node: "Node") -> None:
+        self._source, self._node, self._text = source, node, source.text
+        self._blocks = children(node, "arguments_statement")
+        self._local = {
+            self._text(children(each, "identifier")[0])
+            for each in descendants(source.root, "function_definition")
+            if child(each, "identifier")
+        }
+        self._positional: list[Node] = []
+        self._repeating: list[Node] = []
+        self._named: list[Node] = []
+        self._outputs: list[Node] = []
+        for block in self._blocks:
+            marks = {self._text(mark) for mark in children(child(block, "attributes"))}
+            for entry in children(block, "property"):
+                if "Output" in marks:
+                    self._outputs.append(entry)
+                elif "Repeating" in marks:
+                    self._repeating.append(entry)
+                else:
+                    (self._named if "." in self._name(entry) else self._positional).append(entry)
+        self._is_variadic = bool(self._named or self._repeating)
+
+    def edits(self) -> Iterator[Edit]:
+        if self._is_variadic and (parameters := child(self._node, "function_arguments")):
+            lines = " ...\n" * self._text(parameters).count("\n")
+            yield Edit(parameters.start_byte, parameters.end_byte, f"({lines}varargin)")
+        for block in self._blocks:
+            done, opening = block.start_byte, self._opening() * (block == self._blocks[0])
+            for entry in children(block, "property", "class_property"):
+                yield Edit(done, entry.start_byte, opening)
+                yield Edit(entry.start_byte, entry.end_byte, self._declaration(entry))
+                done, opening = entry.end_byte, ""
+            yield Edit(done, block.end_byte, opening)
+        if self._outputs and (body := child(self._node, "block")):
+            checks = "".join(map(self._output_check, self._outputs))
+            for leaving in descendants(body, "return_statement", skip="function_definition"):
+                yield Edit(leaving.start_byte, leaving.start_byte, checks)
+            last = children(body)[-1].end_byte
+            yield Edit(last, last, f"; {checks}")
+
+    def _name(self, entry: "Node") -> str:
+        return self._text(children(entry)[0])
+
+    def _opening(self) -> str:
+        """Sort the arguments into positional and named ones. `nargin` counts only the first."""
+        required = sum(not child(entry, "default_value") for entry in self._positional)
+        if not self._is_variadic:
+            return f"pyport_split_arguments(cell(1, nargin), {required}, Inf, 0, {{}}); "
+        paths = [self._name(entry).split(".") for entry in self._named]
+        names = ", ".join(f"'{name}'" for _, name in paths)
+        counts = f"{required}, {len(self._positional)}, {len(self._repeating)}"
+        return (
+            "[pyport_given, pyport_named] = "
+            f"pyport_split_arguments(varargin, {counts}, {{{names}}}); "
+            "nargin = numel(pyport_given); "
+        ) + "".join(f"{struct} = struct(); " for struct in dict.fromkeys(path[0] for path in paths))
+
+    def _declaration(self, entry: "Node") -> str:
+        if entry.type == "class_property":
+            return "pyport_unverified('its arguments block takes its options from a class');"
+        name = self._name(entry)
+        if name == "~" or entry in self._outputs:
+            return ""
+        if entry in self._repeating:
+            first = len(self._positional) + self._repeating.index(entry) + 1
+            # Validators name the argument itself, so each repeat takes that name in turn.
+            return (
+                f"pyport_all = pyport_given({first}:{len(self._repeating)}:end); "
+                f"for pyport_k = 1:numel(pyport_all), {name} = pyport_all{{pyport_k}}; "
+                f"{self._checks(entry)}pyport_all{{pyport_k}} = {name}; end; {name} = pyport_all;"
+            )
+        if entry in self._named:
+            option = name.partition(".")[2]
+            is_given, take = f"isfield(pyport_named, '{option}')", f"pyport_named.{option}"
+        else:
+            place = self._positional.index(entry) + 1
+            is_given = f"nargin >= {place}"
+            take = f"pyport_given{{{place}}}" if self._is_variadic else name
+        if default := children(child(entry, "default_value")):
+            chosen = f"if {is_given}, {name} = {take}; else, {name} = {self._text(default[0])}; end"
+            return f"{chosen}; {self._checks(entry)}"
+        return f"if {is_given}, {name} = {take}; {self._checks(entry)}end;"
+
+    def _output_check(self, entry: "Node") -> str:
+        name = self._name(entry)
+        if "Repeating" in self._text(child(entry.parent, "attributes") or entry):
+            return "pyport_unverified('its arguments block has repeating outputs'); "
+        checks = re.sub(r"\.\.\..*\n", " ", self._checks(entry))
+        return f"if exist('{name}', 'var'), {checks}end; "
+
+    def _checks(self, entry: "Node") -> str:
+        """In MATLAB's order: the class, the size, then each validator."""
+        name = self._name(entry)
+        lengths = [self._text(each) for each in children(child(entry, "dimensions"))]
+        classes = [
+            self._text(each)
+            for each in children(entry)[1:]
+            if each.type in ("identifier", "property_name")
+        ]
+        checks = ""
+        if lengths or classes:
+            size = " ".join(lengths).replace(":", "NaN")
+            checks = f"{name} = pyport_convert({name}, '{name}', '{''.join(classes)}', [{size}]); "
+        for validator in children(child(entry, "validation_functions")):
+            function, _, arguments = self._text(validator).partition("(")
+            function, arguments = function.strip(), arguments or f"{name})"
+            if _VALIDATORS.fullmatch(function) and function not in self._local:
+                # Octave would join ["a", "b"] into one text.
+                arguments = _STRINGS.sub(r"{\1}", arguments)
+                checks += f"pyport_validate('{name}', '{function}', {arguments}; "
+            else:
+                checks += f"{function}({arguments}; "
+        return checks

@@ -1,0 +1,93 @@
+"""A stand-in for the user's folders in which some files are changed, and the user's are not."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pyport.verify.octave.driver import Call, Outcome
+from pyport.verify.octave.process import scratch_parent
+from pyport.verify.octave.session import OctaveSession
+from pyport.verify.octave.sources import MFileError, Toolbox, is_plain_folder
+
+_HELPERS = Path(__file__).with_name("helpers")
+
+
+@dataclass(frozen=True)
+class Workplace:
+    """Where a toolbox's functions run. `mirror` stands for the folder `real`, if they differ."""
+
+    folder: Path
+    paths: list[Path]
+    packages: Sequence[str]
+    mirror: Path | None = None
+    real: Path | None = None
+
+    def run(self, session: OctaveSession, calls: Sequence[Call], timeout: float) -> list[Outcome]:
+        try:
+            outcomes = session.run(
+                self.folder,
+                calls,
+                paths=self.paths,
+                packages=self.packages,
+                timeout=timeout,
+                keep_going=True,
+            )
+        except MFileError as error:
+            raise MFileError(self._as_users(str(error))) from None
+        return [
+            replace(each, error=self._as_users(each.error)) if each.error else each
+            for each in outcomes
+        ]
+
+    def _as_users(self, message: str) -> str:
+        return message.replace(str(self.mirror), str(self.real)) if self.mirror else message
+
+
+@contextmanager
+def workplace(toolbox: Toolbox, changed: Mapping[str, bytes]) -> Iterator[Workplace]:
+    """The toolbox's own folders, or if any files are `changed`, a mirror of them with helpers/."""
+    folder, *paths = toolbox.roots.values()
+    if not changed:
+        yield Workplace(folder, paths, toolbox.packages)
+        return
+    files = {Path(os.path.normpath(toolbox.path(key))): data for key, data in changed.items()}
+    # The parents are mirrored too, for code that reaches its data by a path such as ../data.
+    real = {*toolbox.roots.values(), *(root.parent for root in toolbox.roots.values())}
+    real |= {each for file in files for each in file.parents if real.intersection(each.parents)}
+    with tempfile.TemporaryDirectory(prefix="pyport-", dir=scratch_parent()) as name:
+        top = Path(name).resolve()
+
+        def mirrored(path: Path) -> Path:
+            return top / "mirror" / path.drive.strip(":\\/") / path.relative_to(path.anchor)
+
+        for each in real:
+            mirrored(each).mkdir(parents=True, exist_ok=True)
+        for file, data in files.items():
+            mirrored(file).write_bytes(data)
+        for each in real:
+            _link_entries(each, mirrored(each), top)
+        helpers = Path(shutil.copytree(_HELPERS, top / "helpers"))
+        yield Workplace(
+            mirrored(folder),
+            [*map(mirrored, paths), helpers],
+            toolbox.packages,
+            mirror=mirrored(folder.parent),
+            real=folder.parent,
+        )
+
+
+def _link_entries(real: Path, mirror: Path, own: Path) -> None:
+    for entry in real.iterdir() if os.access(real, os.R_OK) else ():
+        if entry == own or (link := mirror / entry.name).exists():
+            continue
+        try:
+            link.symlink_to(entry, entry.is_dir())
+        except OSError:  # Windows lets few users make links, so there the code is copied
+            if entry.is_dir() and not is_plain_folder(entry.name) and entry.name[0] != ".":
+                shutil.copytree(entry, link)
+            elif entry.is_file() and entry.stat().st_size < 2**26:
+                shutil.copy(entry, link)

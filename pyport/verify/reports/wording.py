@@ -1,0 +1,70 @@
+"""A case's result, put into words."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from pyport.verify.reports.case_result import CaseResult, Mismatch
+from pyport.verify.reports.content import Block, Facts
+
+
+def cases_named(labels: Sequence[str]) -> str:
+    more = f" and {len(labels) - 4} more" * (len(labels) > 4)
+    return "case" + "s" * (len(labels) > 1) + " " + ", ".join(labels[:4]) + more
+
+
+def case_facts(case: CaseResult, limit: int) -> Iterator[tuple[str, str]]:
+    if case.problem:
+        yield "unverified" if case.status == "unverified" else "problem", case.problem
+    for side, error, stack in _errors(case):
+        if error not in (case.problem or "") and error.splitlines()[0] not in (case.problem or ""):
+            yield side, error
+        if stack:
+            yield f"{side} at", "\ncalled from ".join(stack)
+    for mismatch in case.mismatches[:limit]:
+        yield from _mismatch_facts(mismatch)
+    if len(case.mismatches) > limit:
+        yield "and", f"{len(case.mismatches) - limit} more differences"
+
+
+def _errors(case: CaseResult) -> Iterator[tuple[str, str, Sequence[str]]]:
+    if case.reference_error is not None:
+        yield "reference", case.reference_error.strip() or "no message", case.reference_stack
+    if case.port_error is not None:
+        yield "port", case.port_error, case.port_stack
+
+
+def errors_in_groups(cases: Sequence[CaseResult], limit: int) -> list[Block]:
+    """The messages of the cases that raise on both sides. Those alike but for numbers are one."""
+    groups: dict[str, list[CaseResult]] = {}
+    for case in cases:
+        if case.status == "both-raise":
+            key = re.sub(r"-?[\d.]+", "", f"{case.reference_error} {case.port_error}")
+            groups.setdefault(key, []).append(case)
+    blocks: list[Block] = [
+        Facts(
+            f"Both sides raise in {cases_named([case.label for case in group])}",
+            [
+                (side, error + "".join(f" ({place})" for place in stack[:1]))
+                for side, error, stack in _errors(group[0])
+            ],
+        )
+        for group in list(groups.values())[:limit]
+    ]
+    return blocks + [f"... and {len(groups) - limit} more pairs of errors"] * (len(groups) > limit)
+
+
+def _mismatch_facts(mismatch: Mismatch) -> Iterator[tuple[str, str]]:
+    yield f"output {mismatch.output}", f"{mismatch.where} {mismatch.problem}".lstrip()
+    if worst := mismatch.worst:
+        if worst.python_index:
+            in_matlab = ",".join(map(str, worst.matlab_index))
+            yield "worst at", f"{list(worst.python_index)} in Python, ({in_matlab}) in MATLAB"
+        yield "reference", worst.reference
+        yield "port", worst.port
+        yield (
+            "error",
+            f"{worst.absolute_error:.3g} absolute, {worst.relative_error:.3g} relative, "
+            f"{worst.ulp_error:.3g} ULP",
+        )
+    for number, cause in enumerate(mismatch.causes):
+        yield "or" if number else "likely cause", f"{cause.name}: {cause.advice}"
