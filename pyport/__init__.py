@@ -2,6 +2,7 @@
 
 fourier_transform, inverse_fourier_transform   the transform, right on every grid
 Plan, Grid, Spectrum                           a reusable transform, an exact axis, a result
+estimate_error, ErrorEstimate                  how far to trust a transform
 FT, IFT                                        the paper's MATLAB as printed, defects included
 ListingWarning, ListingError                   what those two say where the printed code is wrong
 
@@ -14,7 +15,15 @@ from pyport._lazy import lazy_names
 from pyport._version import __version__ as __version__
 
 _FAITHFUL = ["FT", "IFT", "ListingError", "ListingWarning"]
-_IDIOMATIC = ["Grid", "Plan", "Spectrum", "fourier_transform", "inverse_fourier_transform"]
+_IDIOMATIC = [
+    "ErrorEstimate",
+    "Grid",
+    "Plan",
+    "Spectrum",
+    "estimate_error",
+    "fourier_transform",
+    "inverse_fourier_transform",
+]
 
 if TYPE_CHECKING:
     from pyport.faithful import *  # noqa: F403

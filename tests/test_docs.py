@@ -96,9 +96,11 @@ def test_links_lead_somewhere(page):
     assert page == "README.md" or f"(docs/{page})" in text_of("README.md")
 
 
-@pytest.mark.parametrize("name", ["functions", "plan"])
+@pytest.mark.parametrize("name", ["estimate", "functions", "plan"])
 def test_docstrings(name):
-    failed, attempted = doctest.testmod(importlib.import_module(f"pyport.transform.{name}"))
+    failed, attempted = doctest.testmod(
+        importlib.import_module(f"pyport.transform.{name}"), optionflags=LOOSELY
+    )
     assert attempted > failed == 0
 
 

@@ -44,6 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--points", type=int, metavar="M", help="outputs in --range (default: as many as inputs)")
     add("--onesided", action="store_true", help="a real signal: only frequencies from 0 up")
     add("--size", type=int, metavar="N", help="for --inverse --onesided: the signal's length")
+    add("--window", type=_window, metavar="NAME", help="as in scipy.signal: hann, or kaiser,8")
+    add("--detrend", choices=["constant", "linear"], help="first remove the mean, or a line")
+    add("--density", action="store_true", help="give the power spectral density")
     add(
         "--faithful",
         type=number,
@@ -75,6 +78,11 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
     return value
+
+
+def _window(text: str) -> tuple[str | float, ...]:
+    name, *parameters = text.split(",")
+    return name, *map(number, parameters)
 
 
 def _convention(text: str) -> tuple[float, float]:

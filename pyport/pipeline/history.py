@@ -1,6 +1,6 @@
 """What a .mat or .npz file remembers of the transform that made it: enough to undo it exactly."""
 
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields
 
 import numpy as np
 
@@ -29,6 +29,9 @@ class History:
     values_name: str
     real: bool
     defective: bool = False  # made by a listing that warned
+    tapered: bool = False  # by a window, or detrended
+    density: bool = False
+    checksum: str = ""  # of the values, where the quadrature has weights
 
     @property
     def lowest(self) -> float:
@@ -40,7 +43,8 @@ class History:
 
     @property
     def has_exact_inverse(self) -> bool:
-        return self.whole_period and not self.defective and self.method != "corrected"
+        is_lossy = self.defective or self.tapered or self.density or self.method == "corrected"
+        return self.whole_period and not is_lossy
 
     def plan_that_made(self, signal: Signal) -> Plan | None:
         """That plan, if it has an exact inverse and the signal's axis is still the plan's own."""
@@ -67,7 +71,7 @@ def history_of(signal: Signal) -> History | None:
     if stored is None:
         return None
     if isinstance(stored, dict):
-        stored = {"defective": False} | stored
+        stored = {x.name: x.default for x in fields(History) if x.default is not MISSING} | stored
     kinds = {field.name: field.type for field in fields(History)}
     if not (
         isinstance(stored, dict)

@@ -1,6 +1,9 @@
 """What the user asked for, and the combinations that make no sense."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from pyport.transform.tapering import Detrend
 
 MAX_POINTS = 100_000_000
 
@@ -19,9 +22,15 @@ class Request:
     onesided: bool = False
     size: int | None = None
     faithful: tuple[float, float, float] | None = None
+    window: tuple[Any, ...] | None = None
+    detrend: Detrend = None
+    density: bool = False
 
     def __post_init__(self) -> None:
         self._exclude("faithful", "convention", "method", "start", "range", "onesided", "size")
+        self._exclude("faithful", "window", "detrend", "density")
+        if self.inverse and (self.window or self.detrend or self.density):
+            raise ValueError("--window, --detrend and --density do not go with --inverse")
         self._exclude("range", "start", "onesided", "size")
         if self.order is not None and self.method != "corrected":
             raise ValueError("--order goes with --method corrected")

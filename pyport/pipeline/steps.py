@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +16,13 @@ from pyport.pipeline.history import KEY, History, history_of
 from pyport.pipeline.request import Request
 from pyport.transform import Grid, Plan
 from pyport.transform.convention import NAMED
+from pyport.transform.estimate import FEWEST_SAMPLES, estimate_error
+from pyport.transform.quadrature import FILTERED, checksum, is_same
 
+_NOTABLE_ERROR = 0.01  # of the peak
 _FLAGS = {
+    r"window= and density\(\)": "--window and --density",
+    r"\b(window|detrend)=(?= )": r"--\1",
     r"start= or at=": "--start or --range",
     r"range of at=": "--range",
     r"\bonesided=True": "--onesided",
@@ -31,6 +37,8 @@ def transform_signal(signal: Signal, request: Request) -> Signal:
     past = history_of(signal)
     if past and past.inverse == request.inverse:
         past = None  # a second transform the same way owes nothing to the first
+    if past and past.density:
+        raise SignalFileError(f"{signal.source}: it holds a density, which has no inverse")
     try:
         with np.errstate(over="ignore", invalid="ignore"):
             if request.faithful:
@@ -71,7 +79,10 @@ def _asks_for_undoing(request: Request, past: History) -> bool:
 
 
 def _undone(signal: Signal, past: History, plan: Plan) -> Signal:
-    values = plan.inverse(signal.values)
+    values = plan._run(signal.values, backward=True)
+    notes = ["Undid the transform that the file records."]
+    if plan._has_weights and not is_same(checksum(signal.values), complex(past.checksum or 0)):
+        notes.append(f"Warning: {_in_flags(FILTERED)}")
     # A filter that is not symmetric leaves an imaginary part, which must stay.
     rounding = 100 * np.finfo(values.dtype).eps * np.abs(values).max()
     if past.real and np.abs(values.imag).max() <= rounding:
@@ -83,7 +94,7 @@ def _undone(signal: Signal, past: History, plan: Plan) -> Signal:
         start=past.lowest,
         onesided=past.onesided,
     )
-    return _result(signal, again, axis, values, ["Undid the transform that the file records."])
+    return _result(signal, again, axis, values, notes)
 
 
 def _faithfully(signal: Signal, request: Request) -> Signal:
@@ -111,21 +122,29 @@ def _idiomatically(signal: Signal, request: Request, past: History | None) -> Si
         low, high = request.range
         count = request.points or max(signal.axis.size, 2)
         at = Grid(low, (high - low) / (count - 1), count)
-    plan = Plan(
-        signal.axis,
-        request.convention or NAMED["unitary"],
-        inverse=request.inverse,
-        start=request.start,
-        at=at,
-        method=request.method or "riemann",
-        order=8 if request.order is None else request.order,
-        onesided=request.onesided,
-        size=request.size,
-    )
-    output = plan.coordinates
+    convention = request.convention or NAMED["unitary"]
+    keywords: dict[str, Any] = {
+        "inverse": request.inverse,
+        "start": request.start,
+        "at": at,
+        "method": request.method or "riemann",
+        "order": 8 if request.order is None else request.order,
+        "onesided": request.onesided,
+        "size": request.size,
+        "window": request.window,
+        "detrend": request.detrend,
+    }
+    plan = Plan(signal.axis, convention, **keywords)
+    output, values = plan.coordinates, plan(signal.values)
     if not request.inverse:
         notes += advice.likely_slips(signal, request, output)
-    return _result(signal, request, output, plan(signal.values), notes)
+    if request.density:
+        values = plan._density(values)
+    elif signal.axis.size >= FEWEST_SAMPLES and np.isfinite(values).all():
+        estimate = estimate_error(signal.axis, signal.values, convention, **keywords)
+        if estimate.total > _NOTABLE_ERROR * estimate.peak:
+            notes.append(_in_flags(str(estimate)))
+    return _result(signal, request, output, values, notes)
 
 
 def _with_settings_of(past: History, request: Request, size: int) -> tuple[Request, list[str]]:
@@ -147,6 +166,8 @@ def _with_settings_of(past: History, request: Request, size: int) -> tuple[Reque
         "Took the settings that no flag gives from the transform that the file records. This "
         "approximates the integral back: it is not an exact undoing."
     ]
+    if past.tapered:
+        notes.append("The result is the signal as --window or --detrend left it.")
     if past.defective:
         notes.append(
             "Warning: --faithful made this file with defects at work, so the result is not the "
@@ -179,7 +200,10 @@ def _result(
         values_name=signal.values_name,
         real=not np.iscomplexobj(signal.values),
         defective=defective,
+        tapered=bool(request.window or request.detrend),
+        density=request.density,
+        checksum=str(checksum(values)) if request.method in ("trapezoid", "simpson") else "",
     )
     frequency = "frequency" if abs(b) == math.tau else "w"
-    names = ("t", "f") if request.inverse else (frequency, "F")
+    names = ("t", "f") if request.inverse else (frequency, "P" if request.density else "F")
     return Signal(axis, values, *names, tuple(notes), signal.column, {KEY: asdict(history)})

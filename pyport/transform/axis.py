@@ -3,12 +3,13 @@
 import datetime
 import math
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pyport.transform.grid import Array, Grid, Lattice
+from pyport.transform.units import magnitude
 
 AxisLike: TypeAlias = Grid | ArrayLike
 
@@ -21,6 +22,15 @@ _SECONDS = {"W": 604_800, "D": 86_400, "h": 3600, "m": 60, "s": 1} | {
     for power, unit in enumerate(["ms", "us", "ns", "ps", "fs", "as"], start=1)
 }
 
+_REMEDIES = {
+    "Period": ": use .to_timestamp()",
+    "Interval": ": use .mid",
+    "Time": ": use (t - t[0]).sec",
+    "TimeDelta": ": use .sec",
+    "time": ": join each to its date, with datetime.combine",
+    **dict.fromkeys(["str", "str_"], ': parse text first, as with .astype("datetime64[ns]")'),
+}
+
 
 def as_vector(points: ArrayLike, name: str) -> Array:
     """`points` in one dimension, as real numbers or NumPy's dates or durations."""
@@ -28,7 +38,7 @@ def as_vector(points: ArrayLike, name: str) -> Array:
         return points
     if isinstance(points, np.ma.MaskedArray) and np.ma.is_masked(points):
         raise ValueError(f"{name} has masked values: fill them, or drop those samples")
-    array = np.asarray(points)
+    array = np.asarray(magnitude(points))
     if array.ndim != 1:
         if array.size != max(array.shape, default=1):
             raise ValueError(
@@ -39,7 +49,11 @@ def as_vector(points: ArrayLike, name: str) -> Array:
     if array.dtype.kind == "O" and array.size:
         array = _from_python_times(array)
     if array.dtype.kind not in "fiumM":
-        raise TypeError(f"{name} must hold real numbers, dates or durations, not {array.dtype}")
+        kind = type(array[0]).__name__ if array.size else ""
+        raise TypeError(
+            f"{name} must hold real numbers, dates or durations, not "
+            f"{kind if array.dtype == object else array.dtype}{_REMEDIES.get(kind, '')}"
+        )
     return array
 
 
@@ -53,6 +67,8 @@ def _from_python_times(array: Array) -> Array:
             item = item.astimezone(datetime.UTC).replace(tzinfo=None)
         return np.datetime64(item)
 
+    if all(hasattr(item, "calendar") for item in array):  # cftime, of which only the gaps count
+        return np.asarray(np.datetime64(0, "us") + (array - array.min()).astype("m8[us]"))
     is_time = all(isinstance(item, datetime.date | datetime.timedelta) for item in array)
     return np.array([convert(item) for item in array]) if is_time else array
 
@@ -89,7 +105,14 @@ def as_floats(points: Array, name: str) -> Array:
     return ticks.astype(np.float64) * unit.numerator / unit.denominator
 
 
-def read_axis(axis: AxisLike, tolerance: float, allow_uneven: bool = False) -> Lattice | Array:
+class Uneven(NamedTuple):
+    """Points, counted from `offset` since doubles cannot hold Unix times in nanoseconds."""
+
+    points: Array
+    offset: Fraction
+
+
+def read_axis(axis: AxisLike, tolerance: float, allow_uneven: bool = False) -> Lattice | Uneven:
     """The exact grid through the axis's two ends, or its points if it is uneven and may be."""
     points = axis if isinstance(axis, Grid) else as_vector(axis, "The axis")
     size = points.size
@@ -120,7 +143,9 @@ def read_axis(axis: AxisLike, tolerance: float, allow_uneven: bool = False) -> L
         return lattice
     require_finite(offsets, "The axis")
     if allow_uneven and _is_monotonic(np.diff(offsets)):
-        return as_floats(points, "The axis")
+        if points.dtype.kind == "f":
+            return Uneven(points.astype(np.float64), Fraction(0))
+        return Uneven(offsets * unit.numerator / unit.denominator, int(ticks.min()) * unit)
     raise ValueError(_why_uneven(offsets, tolerance, epsilon))
 
 

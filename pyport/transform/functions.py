@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pyport.transform.convention import ConventionLike
 from pyport.transform.grid import Array
 from pyport.transform.plan import At, Axes, Plan, Start
+from pyport.transform.tapering import Detrend, Window
 
 
 class Spectrum:
@@ -19,7 +20,7 @@ class Spectrum:
     values : ndarray
     """
 
-    __slots__ = ("_plan", "_undone", "coordinates", "values")
+    _is_density = False
 
     def __init__(self, plan: Plan, values: Array, undone: bool = False) -> None:
         self.coordinates = plan.input_coordinates if undone else plan.coordinates
@@ -31,10 +32,24 @@ class Spectrum:
         `values`, such as a filtered copy, stands in for this result's own. Where there is no exact
         inverse, a `ValueError` gives the reason.
         """
+        if self._is_density:
+            raise ValueError("A density has no inverse, as it has lost the phases")
         undo = self._plan if self._undone else self._plan.inverse
         return Spectrum(
             self._plan, undo(self.values if values is None else values), not self._undone
         )
+
+    def density(self) -> "Spectrum":
+        """The power spectral density, per unit of the frequency, in any convention.
+
+        It unpacks as ``w, P``. Over one period, the sum of P times the frequency step is the mean
+        of |f|², weighted by the window's square. A one-sided density holds both sides' power.
+        """
+        if self._undone or self._is_density:
+            raise ValueError("Only a forward transform has a density")
+        density = Spectrum(self._plan, self._plan._density(self.values))
+        density._is_density = True
+        return density
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.coordinates, self.values))
@@ -62,6 +77,8 @@ def fourier_transform(
     onesided: bool = False,
     spacing_tol: float = 1e-3,
     workers: int | None = None,
+    window: Window = None,
+    detrend: Detrend = None,
 ) -> Spectrum:
     """Approximate the Fourier integral of the samples `f` by equation (4) of arXiv:1508.01282::
 
@@ -95,6 +112,10 @@ def fourier_transform(
         How far a point of `t` may lie from the even grid, in steps, beyond its dtype's rounding.
     workers : int, optional
         The number of threads, as in `scipy.fft`.
+    window : str, tuple or array_like, optional
+        Multiply `f` by this, or by ``scipy.signal.get_window(window, N)``. It is not rescaled.
+    detrend : {"constant", "linear"}, optional
+        First remove the mean or a line, as `scipy.signal.detrend` does.
 
     Returns
     -------
@@ -120,6 +141,8 @@ def fourier_transform(
         onesided=onesided,
         spacing_tol=spacing_tol,
         workers=workers,
+        window=window,
+        detrend=detrend,
     )
     return Spectrum(plan, plan(f))
 

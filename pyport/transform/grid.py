@@ -2,11 +2,13 @@
 
 import math
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from pyport.transform.units import in_unit, unit_of
 
 Array: TypeAlias = NDArray[Any]
 
@@ -23,6 +25,12 @@ def real_number(name: str, value: Any) -> float:
     return float(value)
 
 
+def exact_number(name: str, value: Any) -> float:
+    """As `real_number`, but an integer stays one if a double would lose digits of it."""
+    number = real_number(name, value)
+    return int(value) if isinstance(value, int | np.integer) and int(value) != number else number
+
+
 def whole_number(name: str, value: Any) -> int:
     try:
         return operator.index(value)
@@ -34,16 +42,22 @@ def whole_number(name: str, value: Any) -> int:
 class Grid:
     """The `size` points ``start + k·step``, taken as exact, with no array to round or to check.
 
-    `step` may be negative. ``np.asarray(grid)`` gives the points.
+    `step` may be negative. ``np.asarray(grid)`` gives the points. If `start` or `step` is a
+    quantity, both become plain numbers in the first one's unit, which is kept as `unit`.
     """
 
     start: float
     step: float
     size: int
+    unit: Any = field(default=None, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "start", real_number("A Grid's start", self.start))
-        object.__setattr__(self, "step", real_number("A Grid's step", self.step))
+        unit = unit_of(self.step if unit_of(self.start) is None else self.start)
+        object.__setattr__(self, "unit", unit)
+        for part in ("start", "step"):
+            name = f"A Grid's {part}"
+            number = exact_number(name, in_unit(getattr(self, part), unit, name))
+            object.__setattr__(self, part, number)
         object.__setattr__(self, "size", whole_number("A Grid's size", self.size))
         if self.step == 0 or self.size < 1:
             raise ValueError(f"A Grid needs a non-zero step and a positive size, not {self}")

@@ -1,5 +1,7 @@
 """`Plan`: the one code path behind both directions, for one call or for many."""
 
+import warnings
+from collections import deque
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -10,7 +12,10 @@ from numpy.typing import ArrayLike
 from pyport.transform.axis import AxisLike
 from pyport.transform.convention import ConventionLike, kernel_of
 from pyport.transform.grid import Array, whole_number
-from pyport.transform.stage import Half, Options, Stage
+from pyport.transform.outputs import Half, Options
+from pyport.transform.quadrature import FILTERED, checksum, is_same
+from pyport.transform.stage import Stage
+from pyport.transform.tapering import Detrend, Window
 
 Axes: TypeAlias = AxisLike | Sequence[AxisLike]
 Start: TypeAlias = float | np.floating[Any] | Sequence[float | None] | None
@@ -35,7 +40,8 @@ class Plan:
     array([1., 2., 3., 4.])
     """
 
-    __slots__ = ("_axes", "_is_inverse", "_several", "_stages", "_workers")
+    # Checksums of the latest results, if there are weights. A plan of pickle version 1 has none.
+    _made: "deque[complex] | None" = None
 
     def __init__(
         self,
@@ -52,6 +58,8 @@ class Plan:
         workers: int | None = None,
         inverse: bool = False,
         size: int | None = None,
+        window: Window = None,
+        detrend: Detrend = None,
     ) -> None:
         kernel = kernel_of(convention, inverse)
         if not spacing_tol >= 0:
@@ -59,7 +67,12 @@ class Plan:
         half: Half = ("input" if inverse else "output") if onesided else None
         if size is not None and half != "input":
             raise ValueError("size= is only for an inverse transform with onesided=True")
+        if inverse and (window is not None or detrend):
+            raise ValueError("window= and detrend= are only for a forward transform")
+        if detrend and isinstance(axis, tuple | list) and len(axis) > 1:
+            raise ValueError("detrend= takes one axis: over several, remove the trend yourself")
         self._workers, self._is_inverse = workers, inverse
+        self._made: deque[complex] | None = deque(maxlen=256)
 
         def stage(points: Any, start: Any, at: Any, method: Any, half: Half) -> Stage:
             options = Options(
@@ -71,6 +84,8 @@ class Plan:
                 half=half,
                 size=size,
                 spacing_tol=spacing_tol,
+                window=window,
+                detrend=detrend,
             )
             return Stage(points, options)
 
@@ -105,14 +120,40 @@ class Plan:
 
     def __call__(self, values: ArrayLike) -> Array:
         """Transform `values`."""
-        array, stage = _as_values(values), self._stages[0]
+        array, stage = as_values(values), self._stages[0]
         if array.shape == (stage.source.size,) and self._axes == [-1]:
-            return stage.forward(array, self._workers)
-        return self._run(array, backward=False)
+            result = stage.forward(array, self._workers)
+        else:
+            result = self._run(array, backward=False)
+        if self._made is not None and self._has_weights:
+            self._made.append(checksum(result))
+        return result
 
     def inverse(self, values: ArrayLike) -> Array:
-        """Undo the plan: ``plan.inverse(plan(f))`` is `f`, or a `ValueError` that says why not."""
-        return self._run(_as_values(values), backward=True)
+        """Undo the plan: ``plan.inverse(plan(f))`` is `f`, or a `ValueError` that says why not.
+
+        With "trapezoid" or "simpson" that holds only unfiltered, so other values are warned of.
+        """
+        array = as_values(values)
+        samples = self._run(array, backward=True)
+        if self._made is not None and self._has_weights:
+            found = checksum(array)
+            if not any(is_same(found, made) for made in self._made.copy()):
+                warnings.warn(FILTERED, stacklevel=2)
+        return samples
+
+    @property
+    def _has_weights(self) -> bool:
+        return any(stage.weights is not None for stage in self._stages)
+
+    def _density(self, values: Array) -> Array:
+        if self._is_inverse:
+            raise ValueError("Only a forward transform has a density")
+        power: Array = values.real**2 + values.imag**2
+        axes = self._locate(values, [stage.target.size for stage in self._stages])
+        for stage, axis in zip(self._stages, axes, strict=True):
+            np.moveaxis(power, axis, -1)[...] *= stage.density_factors()
+        return power
 
     def _run(self, values: Array, backward: bool) -> Array:
         sizes = [(stage.target if backward else stage.source).size for stage in self._stages]
@@ -156,7 +197,7 @@ def _one_each(name: str, value: Any, count: int, shared: bool) -> Sequence[Any]:
     return list(value)
 
 
-def _as_values(values: ArrayLike) -> Array:
+def as_values(values: ArrayLike) -> Array:
     """`values` as native single or double numbers. It may be the caller's own array."""
     if type(values) is np.ndarray and (values.dtype is _COMPLEX or values.dtype is _DOUBLE):
         return values

@@ -1,10 +1,18 @@
 """The weights of the classical rules, by which samples are multiplied before the plain sum."""
 
+import cmath
+
 import numpy as np
 
 from pyport.transform.grid import Array, Lattice
 
 METHODS = ("riemann", "trapezoid", "simpson", "corrected")
+FILTERED = (
+    "The inverse divides by the quadrature's weights, which is right only for the values that the "
+    'transform made. If these were filtered, the result has doubled ends or, with "simpson", a '
+    'zigzag. To filter, transform with method="riemann", the default, and invert that.'
+)
+_MIXER = np.cos(np.arange(1021.0) ** 2)
 
 
 def sample_weights(method: str, source: Lattice | Array) -> Array | None:
@@ -29,3 +37,16 @@ def _simpson(size: int) -> Array:
     if odd < size:  # the interval left over lies under the parabola through the last three samples
         weights[-3:] += [-1 / 12, 8 / 12, 5 / 12]
     return weights
+
+
+def checksum(values: Array) -> complex:
+    """A number that any filter changes, since it takes each value with a weight of its own."""
+    flat = values.reshape(-1)
+    whole = flat.size - flat.size % _MIXER.size
+    blocks = flat[:whole].reshape(-1, _MIXER.size).sum(axis=0, dtype=np.complex128)
+    with np.errstate(all="ignore"):
+        return complex((blocks * _MIXER).sum() + (flat[whole:] * _MIXER[: flat.size - whole]).sum())
+
+
+def is_same(checksum: complex, other: complex) -> bool:
+    return cmath.isclose(checksum, other, rel_tol=1e-10) or not cmath.isfinite(checksum)

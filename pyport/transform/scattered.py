@@ -2,6 +2,7 @@
 
 import math
 import os
+from fractions import Fraction
 
 import numpy as np
 import scipy.fft
@@ -19,9 +20,14 @@ _LARGEST_NUFFT_GRID = 2**27
 
 
 class ScatteredSum:
-    """Positions count from the middle sample: in steps on a lattice, or else in the axis's unit."""
+    """Positions count from the middle sample: in steps on a lattice, or else in the axis's unit.
 
-    def __init__(self, source: Lattice | Array, points: Array, kernel: Kernel) -> None:
+    An uneven `source` is itself counted from `offset`.
+    """
+
+    def __init__(
+        self, source: Lattice | Array, points: Array, kernel: Kernel, offset: Fraction
+    ) -> None:
         self._size = source.size
         rate = twofold.ratio(kernel.turns, kernel.unit)
         if isinstance(source, Lattice):
@@ -37,6 +43,8 @@ class ScatteredSum:
             self._positions = twofold.add(source, -middle)
             self._rates = twofold.multiply(rate, points)
             self._after = kernel.factor * twofold.phasors(twofold.multiply(rate, middle), points)
+            at_offset = offset * kernel.turns / kernel.unit
+            self._after *= twofold.phasors(twofold.ratio(*at_offset.as_integer_ratio()), points)
             self._nufft_grid = 4 * float(np.ptp(source) * np.ptp(self._rates[0]))
 
     def __call__(self, values: Array, workers: int | None) -> Array:

@@ -1,6 +1,7 @@
 """The two transforms on labelled arrays, one dimension at a time."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,30 @@ import xarray as xr
 
 from pyport.transform import Plan
 from pyport.transform.convention import ConventionLike, constants
-from pyport.transform.grid import Array
-from pyport.xarray.origin import ATTRIBUTE, Origin, read_origin
+from pyport.xarray.applying import apply
+from pyport.xarray.origin import ATTRIBUTE, Origin, read_origins
+from pyport.xarray.undoing import (
+    bins,
+    check_can_undo,
+    check_is_last,
+    checksum_of,
+    take_settings,
+    undo,
+)
 
 _PREFIX = "freq_"
-_OPTIONS = ("start", "at", "method", "order", "onesided", "spacing_tol", "size", "new_dim")
+_OPTIONS = (
+    "start",
+    "at",
+    "method",
+    "order",
+    "onesided",
+    "spacing_tol",
+    "size",
+    "new_dim",
+    "window",
+    "detrend",
+)
 
 
 def fourier_transform(
@@ -31,8 +51,8 @@ def fourier_transform(
 
     Parameters
     ----------
-    convention, start, at, method, order, onesided, spacing_tol, workers
-        As in `pyport.fourier_transform`. Each from `start` to `spacing_tol` may be a dict with an
+    convention, start, at, method, order, onesided, spacing_tol, window, detrend, workers
+        As in `pyport.fourier_transform`. Each from `start` to `detrend` may be a dict with an
         entry for some dimensions. Of several dimensions, ``onesided=True`` halves the last.
     new_dim : hashable or dict, optional
         The output dimension's name. By default "freq_" goes before the old one.
@@ -63,6 +83,30 @@ def inverse_fourier_transform(
     return _transform(da, dim, convention, True, rechunk, workers, options)
 
 
+def density(spectrum: xr.DataArray, dim: Hashable | Sequence[Hashable]) -> xr.DataArray:
+    """The power spectral density of a `spectrum` from `fourier_transform`, along `dim`.
+
+    It is that of `pyport.Spectrum.density`, at whichever frequencies the spectrum still has.
+    """
+    names = [_find(spectrum, x, True) for x in (dim if isinstance(dim, list | tuple) else [dim])]
+    power = abs(spectrum) ** 2
+    for name in names:
+        origins = read_origins(spectrum, name)
+        if len(origins) != 1 or origins[0].options["inverse"]:
+            raise ValueError(f"{name!r} has no note of the one forward transform that made it")
+        at = spectrum[name].values if origins[0].sampled else None
+        plan = Plan(origins[0].points, at=at, **origins[0].options)
+        factors = plan._density(np.ones(plan.coordinates.size, power.dtype))
+        if at is None:
+            factors = factors[bins(spectrum, name, plan.coordinates)]
+        # Without its note, a density cannot be taken for a spectrum and inverted.
+        notes = [key for key in power.coords if str(key).startswith(ATTRIBUTE)]
+        power = power.drop_vars([key for key in notes if name in power[key].dims])
+        power = power * xr.Variable([name], factors)
+        power = power.assign_coords({name: (name, spectrum[name].values)})
+    return power
+
+
 def _transform(
     da: xr.DataArray,
     dim: Hashable | Sequence[Hashable],
@@ -82,11 +126,13 @@ def _transform(
     for key in ("onesided", "size"):
         if key in options and not isinstance(options[key], Mapping):
             options[key] = {names[-1]: options[key]}
+    if len(names) > 1 and isinstance(options.get("detrend"), str):
+        raise ValueError("detrend= takes one dimension: name it, as in {'time': 'linear'}")
     each = {name: _options_for(name, names, options) for name in names}
 
     def is_halved(name: Hashable) -> bool:
-        origin = read_origin(da[name])
-        return bool(each[name].get("onesided") or (origin and origin.options.get("onesided")))
+        settings = [each[name], *(origin.options for origin in read_origins(da, name))]
+        return any(setting.get("onesided") for setting in settings)
 
     # The halved dimension must meet the real values: first in, or last out.
     for name in sorted(names, key=is_halved, reverse=not inverse):
@@ -126,22 +172,16 @@ def _along(
     workers: int | None,
     options: dict[str, Any],
 ) -> xr.DataArray:
-    new_dim, origin = options.pop("new_dim", None), read_origin(da[name])
+    new_dim, origins = options.pop("new_dim", None), read_origins(da, name)
     is_free = bool(options.keys() & {"start", "at", "method"})
-    if origin and origin.options["inverse"] != inverse:
-        made_with = origin.options["convention"]
-        if options.setdefault("convention", made_with) != made_with and not is_free:
-            raise ValueError(
-                f"{name!r} was made with the convention {tuple(made_with)}. "
-                "Leave convention out to go back, or pass start= as well to use another."
-            )
+    is_free |= len(origins) > 1 and not inverse  # a sum of signals needs no start
+    if any(origin.options["inverse"] != inverse for origin in origins):
+        origin = origins[0]
         if not is_free:
-            return _undo(da, name, origin, rechunk, workers).rename(
-                {origin.dim: new_dim or origin.dim}
-            )
-        if origin.options.get("onesided") and inverse and "at" not in options:
-            options.setdefault("onesided", True)
-            options.setdefault("size", origin.points.size)
+            check_can_undo(name, origins, options)
+            restored = undo(da, name, origin, rechunk, workers)
+            return restored.rename({origin.dim: new_dim or origin.dim})
+        take_settings(options, origins, name, inverse, da.sizes[name])
         new_dim = new_dim or origin.dim
     elif inverse and str(name).startswith(_PREFIX) and not is_free:
         raise ValueError(
@@ -149,77 +189,21 @@ def _along(
             "not made by pyport. Pass start=, the first output coordinate, and the convention."
         )
 
+    is_real = inverse and options.get("onesided", False)
+    if is_real:
+        check_is_last(da, name, origins)
     at = options.pop("at", None)
     options["inverse"] = inverse
     options.setdefault("convention", [0.0, -1.0])
-    source = Origin.of(da[name], options, sampled=at is not None)
+    source = Origin.of(da, name, options, sampled=at is not None)
     plan = Plan(source.points, at=at, workers=workers, **options)
     if new_dim is None:
         new_dim = f"{_PREFIX}{name}" if not inverse else str(name).removeprefix(_PREFIX)
         new_dim = f"time_{name}" if new_dim == str(name) else new_dim
-    is_real = inverse and options.get("onesided", False)
-    coordinate = new_dim, plan.coordinates, source.as_attrs()
-    return _apply(plan, da, name, coordinate, is_real, rechunk)
-
-
-def _undo(
-    da: xr.DataArray, name: Hashable, origin: Origin, rechunk: bool, workers: int | None
-) -> xr.DataArray:
-    if origin.sampled:
-        raise ValueError(
-            f"{name!r} was made with at=, so it has no exact inverse. "
-            "To approximate the integral back, pass start= or at=."
-        )
-    plan = Plan(origin.points, workers=workers, **origin.options)
-    plan.inverse(np.empty((0, plan.coordinates.size)))  # a lazy array would fail only much later
-    if not np.array_equal(da[name], plan.coordinates):
-        if not np.isin(da[name], plan.coordinates).all():
-            raise ValueError(
-                f"The coordinates of {name!r} are no longer those that the transform gave. "
-                "Pass start= or at= to transform them as they are."
-            )
-        da = _in_one_chunk(da, name, rechunk).reindex({name: plan.coordinates}, fill_value=0)
-        rechunk = True  # the caller's chunks have passed, and reindexing may have made new ones
-    is_real = origin.options.get("onesided", False) and not origin.options["inverse"]
-    return _apply(plan.inverse, da, name, origin.coordinate(), is_real, rechunk)
-
-
-def _in_one_chunk(da: xr.DataArray, name: Hashable, rechunk: bool) -> xr.DataArray:
-    if da.chunks is None or len(da.chunks[da.dims.index(name)]) == 1:
-        return da
-    if not rechunk:
-        raise ValueError(
-            f"{name!r} is split into Dask chunks, and a transform needs it whole. "
-            f"Pass rechunk=True, or choose the chunks yourself with .chunk({{{name!r}: -1}})."
-        )
-    return da.chunk(dict.fromkeys(da.dims, "auto") | {name: -1})
-
-
-def _apply(
-    function: Callable[[Array], Array],
-    da: xr.DataArray,
-    name: Hashable,
-    coordinate: tuple[Hashable, Any, dict[str, Any]],
-    is_real: bool,
-    rechunk: bool,
-) -> xr.DataArray:
-    new_dim, points, _ = coordinate
-    if new_dim in da.dims or new_dim in da.coords:
-        raise ValueError(f"The array already has {new_dim!r}: choose another name with new_dim=")
-    real = np.float32 if da.dtype.char in "efF" else np.float64
-    result: xr.DataArray = xr.apply_ufunc(
-        function,
-        _in_one_chunk(da, name, rechunk),
-        input_core_dims=[[name]],
-        output_core_dims=[[new_dim]],
-        exclude_dims={name},
-        keep_attrs=True,
-        dask="parallelized",
-        dask_gufunc_kwargs={
-            "output_sizes": {new_dim: len(points)},
-            "meta": np.empty((0,) * da.ndim, real if is_real else np.result_type(real, 1j)),
-        },
-    )
-    result.attrs.pop(ATTRIBUTE, None)  # arithmetic with a coordinate copies it to the data
-    order = [new_dim if other == name else other for other in da.dims]
-    return result.assign_coords({new_dim: coordinate}).transpose(*order)
+    points = plan.coordinates
+    if not isinstance(options.get("start", 0), int | float):  # a quantity or a duration
+        source = replace(source, options=options | {"start": float(points[0])})
+    result = apply(plan, da, name, (new_dim, points, {}), is_real, rechunk)
+    if plan._has_weights and result.chunks is None:
+        source = replace(source, checksum=checksum_of(result, new_dim))
+    return result.assign_coords(source.marker(new_dim, len(points)))

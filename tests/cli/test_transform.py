@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
+from scipy.signal import periodogram
 
 from pyport import FT, ListingWarning
 from pyport.files import read_signal
@@ -339,3 +340,22 @@ def test_progress_shows_on_a_terminal_only(pyport):
     shown = os.read(screen, 10_000)
     os.close(screen), os.close(terminal)
     assert b"\rReading: 100%" in shown
+
+
+def test_a_density_with_a_window(pyport):
+    t, f = np.arange(50) / 8, np.random.default_rng(0).normal(size=50)
+    np.savetxt("noise.csv", np.c_[t, f], delimiter=",")
+    flags = "--convention", "hertz", "--onesided", "--window", "kaiser,8", "--detrend", "linear"
+    found = table(pyport("transform", "noise.csv", *flags, "--density")[1])
+    np.testing.assert_allclose(found, periodogram(f, 8, ("kaiser", 8), detrend="linear"))
+    pyport("transform", "noise.csv", *flags, "-o", "windowed.mat")
+    assert "as --window or --detrend left it" in pyport("transform", "windowed.mat", "--inverse")[2]
+    pyport("transform", "noise.csv", "--density", "-o", "density.mat")
+    assert "has no inverse" in pyport("transform", "density.mat", "--inverse")[2]
+
+
+@pytest.mark.parametrize(("end", "is_told"), [(3, True), (12, False)])
+def test_a_notable_error_is_told(pyport, end, is_told):
+    t = np.linspace(-end, end, 601)
+    np.savetxt("cusp.csv", np.c_[t, np.exp(-abs(t))], delimiter=",")
+    assert ("widen the interval" in pyport("transform", "cusp.csv")[2]) == is_told

@@ -3,11 +3,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from dateutil import tz
 from distributed import Client, LocalCluster
+from scipy.signal import periodogram
 
 from pyport import Grid
 from pyport.paper.exact import exact_sum
-from pyport.xarray import fourier_transform, inverse_fourier_transform
+from pyport.xarray import density, fourier_transform, inverse_fourier_transform
 from tests.strategies import error_of_peak, noise
 
 TIME = np.linspace(-1.3, 2, 15)
@@ -173,3 +175,101 @@ def test_on_a_local_cluster():
         error_of_peak(found.values[:, 3], exact_sum(TIME, da[:, 3], found.freq_time, 0, -1)) < 1e-14
     )
     assert_restored(back, da)
+
+
+X = np.arange(-128, 128) * 0.125
+GAUSSIAN = xr.DataArray(np.exp(-(X**2) / 2), {"x": X})
+LATE = GAUSSIAN.assign_coords(x=X + 100)
+
+
+def assigned(a, b):
+    dataset = a.to_dataset(name="a")
+    dataset["b"] = b
+    return dataset.b
+
+
+@pytest.mark.parametrize(
+    "mix",
+    [
+        assigned,
+        lambda a, b: xr.Dataset({"a": a, "b": b}).b,
+        lambda a, b: xr.concat([a, b], "run", coords="minimal", compat="override")[1],
+        lambda a, b: 0 * a + b,
+        lambda a, b: b + 0 * a,
+    ],
+)
+def test_mixed_spectra_ask_for_what_differs(mix):
+    first = fourier_transform(GAUSSIAN, "x")
+    mixed = mix(first, fourier_transform(LATE, "x"))
+    with pytest.raises(ValueError, match="Pass start="):
+        inverse_fourier_transform(mixed, "x")
+    back = inverse_fourier_transform(mixed, "x", start=84)
+    xr.testing.assert_allclose(back.reset_coords(drop=True), LATE)
+    mixed = mix(first, fourier_transform(GAUSSIAN, "x", "angular"))
+    with pytest.raises(ValueError, match="pass convention="):
+        inverse_fourier_transform(mixed, "x", start=-16)
+
+
+def test_a_one_sided_spectrum_at_any_points():
+    half = fourier_transform(GAUSSIAN, "x", onesided=True)
+    for spectrum in (half, half.sel(freq_x=slice(0, 12))):
+        back = inverse_fourier_transform(spectrum, "x", at=[0.0, 1.0])
+        np.testing.assert_allclose(back, [1, np.exp(-0.5)], atol=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda s: s.sel(freq_x=slice(0, None)), {"onesided": True}, "made with the onesided"),
+        (lambda s: s[::2], {}, "thinned"),
+        (lambda s: s.coarsen(freq_x=3, boundary="trim").mean(), {}, "coarsened|no longer"),
+        (lambda s: density(s, "x"), {}, "has no note"),
+    ],
+)
+def test_what_would_go_back_wrongly_is_refused(change, options, message):
+    spectrum = change(fourier_transform(GAUSSIAN, "x", "hertz"))
+    with pytest.raises(ValueError, match=message):
+        inverse_fourier_transform(spectrum, "x", **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"start": 0}, {"at": [1.0]}])
+def test_the_halved_dimension_goes_back_last(options):
+    spectrum = fourier_transform(labelled(real=True), ["x", "time"], onesided=True)
+    for part in (spectrum, spectrum.isel(freq_x=1)):
+        with pytest.raises(ValueError, match="must come last"):
+            inverse_fourier_transform(part, "time", **options)
+
+
+def test_filtering_with_weights_is_warned_of():
+    spectrum = fourier_transform(GAUSSIAN, "x", method="simpson")
+    with pytest.warns(UserWarning, match="zigzag"):
+        inverse_fourier_transform(spectrum.where(abs(spectrum.freq_x) < 10, 0), "x")
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day", "julian"])
+def test_cftime_calendars(calendar):
+    days = xr.date_range("2000", periods=720, calendar=calendar, use_cftime=True)
+    da = xr.DataArray(np.cos(2 * np.pi * np.arange(720) / 360), {"time": days})
+    spectrum = fourier_transform(da, "time", "hertz")
+    assert float(abs(spectrum).max()) == pytest.approx(360 * 86400)
+    assert_restored(inverse_fourier_transform(spectrum, "time"), da)
+
+
+@pytest.mark.parametrize(
+    "zone",
+    ["dateutil/Europe/Berlin", "Asia/Kolkata", "UTC", tz.tzoffset("A", -5400), tz.tzutc()],
+)
+def test_time_zones(zone):
+    hours = pd.date_range("2024-03-31", periods=8, freq="h", tz=zone)
+    spectrum = fourier_transform(xr.DataArray(np.arange(8.0), {"time": hours}), "time")
+    back = inverse_fourier_transform(spectrum, "time").indexes["time"]
+    assert list(map(str, back)) == list(map(str, hours))
+
+
+def test_density_equals_the_periodogram():
+    da, options = labelled(real=True), {"window": ("tukey", 0.4), "detrend": "linear"}
+    spectrum = fourier_transform(da, "time", "hertz", onesided=True, **options)
+    expected = periodogram(da, 1 / np.diff(TIME)[0], axis=0, **options)[1]
+    np.testing.assert_allclose(density(spectrum[2:], "time"), expected[2:])
+    with pytest.raises(ValueError, match="no exact inverse"):
+        inverse_fourier_transform(spectrum, "time")
