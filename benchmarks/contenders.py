@@ -4,6 +4,7 @@ A contender takes an axis and returns a function of the samples. One that makes 
 its work in that function. Each runs on one thread, unless its name says otherwise.
 """
 
+import ducc0
 import flexft
 import hcipy
 import jax
@@ -19,6 +20,7 @@ import pyport
 
 jax.config.update("jax_enable_x64", True)  # FlexFT would otherwise work in single precision
 pyfftw.interfaces.cache.enable()
+pyfftw.interfaces.cache.set_keepalive_time(10)  # a plan must outlast its rival's turn
 
 
 def noise(size, real=False):
@@ -88,4 +90,13 @@ ONE_CALL = {
     "powerbox-fftw-all-cores": lambda t: powerbox_call(t, None),
     "pyport-fftw-all-cores": pyport_on_fftw,
 }
-PLANS = {"pyport": pyport_plan, "flexft": flexft_plan, "hcipy": hcipy_plan}
+PLANS = {
+    "pyport": pyport_plan,
+    "pyport-two-workers": lambda t: pyport.Plan(t, "hertz", workers=2),
+    "flexft": flexft_plan,
+    "hcipy": hcipy_plan,
+}
+BARE = {
+    "ducc0": ducc0.fft.c2c,
+    "pyfftw": lambda f: pyfftw.interfaces.scipy_fft.fft(f, workers=1),
+}

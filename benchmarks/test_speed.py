@@ -1,17 +1,19 @@
 """Time as a multiple of `scipy.fft.fft` on the same array, on axes with an arbitrary offset."""
 
 import itertools
+from unittest import mock
 
 import numpy as np
 import pytest
 import scipy.fft
 
-from benchmarks.contenders import ONE_CALL, PLANS, error_of_rms, noise, step_of
-from pyport import Plan, fourier_transform
+from benchmarks.contenders import BARE, ONE_CALL, PLANS, error_of_rms, noise, step_of
+from pyport import Plan
 from pyport.paper.exact import exact_sum
+from pyport.transform import split
 
-# For one call, and for a reused plan.
-TARGETS = {201: (3.0, 1.5), 4096: (2.0, 1.3), 10**6: (1.25, 1.05), 2**20: (1.25, 1.05)}
+SIZES = [201, 4096, 10**6, 2**20, 2**22]
+TARGETS = {"one-call": 0.9, "plan": 0.75, "two-workers": 0.55}  # from N = 10^6 up
 
 
 def axes(size):
@@ -20,8 +22,8 @@ def axes(size):
     return [(offset * size + np.arange(size)) * 0.013 for offset in offsets]
 
 
-def rounds_for(name):
-    return 61 if name == "pyport" else 15
+def rounds_for(name, size):
+    return (31 if name.startswith("pyport") else 11) // (2 if size > 2**20 else 1)
 
 
 def check_on(t, f, values, first):
@@ -32,49 +34,67 @@ def check_on(t, f, values, first):
 
 
 @pytest.mark.parametrize("name", ONE_CALL)
-@pytest.mark.parametrize("size", TARGETS)
+@pytest.mark.parametrize("size", SIZES)
 def test_one_call(race, record, size, name):
     f, pool, contender = noise(size), itertools.cycle(axes(size)), ONE_CALL[name]
     t = next(pool)
     check_on(t, f, contender(t)(f), -(size // 2))
-    race(lambda: contender(next(pool))(f), lambda: scipy.fft.fft(f), rounds_for(name))
-    if name == "pyport":
-        record(target=TARGETS[size][0])
+    race(lambda: contender(next(pool))(f), lambda: scipy.fft.fft(f), rounds_for(name, size))
+    if name == "pyport" and size >= 10**6:
+        record(target=TARGETS["one-call"])
 
 
 @pytest.mark.parametrize("name", PLANS)
-@pytest.mark.parametrize("size", TARGETS)
+@pytest.mark.parametrize("size", SIZES)
 def test_reused_plan(race, record, size, name):
     f, t = noise(size), axes(size)[0]
     plan = PLANS[name](t)
     check_on(t, f, plan(f), -(size // 2))
-    race(lambda: plan(f), lambda: scipy.fft.fft(f), rounds_for(name))
-    if name == "pyport":
-        record(target=TARGETS[size][1])
+    race(lambda: plan(f), lambda: scipy.fft.fft(f), rounds_for(name, size))
+    if name.startswith("pyport") and size >= 10**6:
+        record(target=TARGETS["plan" if name == "pyport" else "two-workers"])
 
 
-@pytest.mark.parametrize("size", TARGETS)
-def test_floor_of_one_product(race, size):
-    """The least that any plan built on NumPy can cost: the FFT, and one pass with a ready table."""
-    f, table = noise(size), np.exp(1j * np.arange(size))
-
-    def call():
-        sums = scipy.fft.fft(f)
-        sums *= table
-
-    race(call, lambda: scipy.fft.fft(f), 61)
+@pytest.mark.parametrize("name", BARE)
+@pytest.mark.parametrize("size", SIZES)
+def test_bare_fft(race, size, name):
+    f = noise(size)
+    assert error_of_rms(BARE[name](f), scipy.fft.fft(f)) < 1e-13
+    race(lambda: BARE[name](f), lambda: scipy.fft.fft(f), rounds_for(name, size))
 
 
-@pytest.mark.parametrize(("use", "target"), [("one-call", 0.9), ("plan", 0.8), ("rfft", None)])
-def test_real_onesided(race, record, use, target):
-    f, pool = noise(2**20, real=True), itertools.cycle(axes(2**20))
-    t = next(pool)
+def test_what_a_second_worker_gives_scipy(race):
+    """A batch of short rows needs no coordination, so 0.5 means that the second core is real."""
+    rows = noise(2**20).reshape(1024, 1024)
+    race(lambda: scipy.fft.fft(rows, workers=2), lambda: scipy.fft.fft(rows))
+
+
+@pytest.mark.parametrize("size", [2**20, 2**22])
+def test_real_onesided_plan_over_rfft(race, record, size):
+    f, t = noise(size, real=True), axes(size)[0]
     plan = Plan(t, "hertz", onesided=True)
     check_on(t, f, plan(f), 0)
-    calls = {
-        "one-call": lambda: fourier_transform(next(pool), f, "hertz", onesided=True),
-        "plan": lambda: plan(f),
-        "rfft": lambda: scipy.fft.rfft(f),  # the floor
-    }
-    race(calls[use], lambda: scipy.fft.fft(f), 61)
-    record(target=target)
+    race(lambda: plan(f), lambda: scipy.fft.rfft(f))
+    if size == 2**22:
+        record(target=0.9)
+
+
+@pytest.mark.parametrize("size", [2**20, 2**22])
+def test_inverse_plan(race, size):
+    f, plan = noise(size), Plan(axes(size)[0], "hertz")
+    spectrum = plan(f)
+    assert error_of_rms(plan.inverse(spectrum), f) < 1e-13
+    race(lambda: plan.inverse(spectrum), lambda: scipy.fft.fft(f), 11)
+
+
+@pytest.mark.parametrize("dtype", ["complex128", "complex64", "float64", "float32"])
+@pytest.mark.parametrize("size", [2**19, 3 * 2**18, 2**21, 2**22, 5 * 10**6])
+def test_split_over_unsplit(race, size, dtype):
+    """No length or precision may lose by the split. Where it is not used, the ratio is 1."""
+    f, plan = noise(size, real="float" in dtype).astype(dtype), Plan(axes(size)[0], "hertz")
+
+    def unsplit():
+        with mock.patch.dict(split.SHORTEST, c=np.inf, f=np.inf):
+            return plan(f)
+
+    race(lambda: plan(f), unsplit, 7)

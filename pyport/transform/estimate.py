@@ -97,7 +97,8 @@ def estimate_error(
             ends[0], remark = 0, " The signal is taken to begin at 0, its first sample."
 
     def summed(points: AxisLike, samples: Array, **how: Any) -> Array:
-        return Plan(points, convention, inverse=is_inverse, workers=plan._workers, **how)(samples)
+        other = Plan(points, convention, inverse=is_inverse, workers=plan._workers, **how)
+        return np.asarray(other(samples))
 
     if isinstance(stage.source, Lattice):
         step, method = stage.source.step, keywords.get("method", "riemann")

@@ -8,12 +8,15 @@ The natural step makes the last bracket ±1/N, which is the DFT. The other two t
 after and before it. Every sum here runs along the last axis.
 """
 
+from functools import cached_property
+
 import numpy as np
 import scipy.fft
 
 from pyport.transform.convention import Kernel
 from pyport.transform.grid import Array, Lattice
 from pyport.transform.phase import Ramp, phasor
+from pyport.transform.split import SplitSum, dft, is_quicker
 
 _SHORT = 8192
 _INDICES = np.arange(2 * _SHORT)
@@ -59,7 +62,6 @@ class LatticeSum:
         self._grids = source, target, kernel
         self._positive = kernel.turns > 0
         self._after = ramp_after(source, target, kernel)
-        self._before: Ramp | None = None
         # An output that starts a whole number of steps from zero is a rotation of the DFT.
         steps, rest = divmod(target.origin, target.stride)
         self._rotation = None if rest else steps % target.size
@@ -67,20 +69,24 @@ class LatticeSum:
         if self._rotation is not None and target.size <= _SHORT:
             self._order = _INDICES[self._rotation : self._rotation + target.size]
 
+    @cached_property
+    def _before(self) -> Ramp:
+        return ramp_before(*self._grids)
+
+    @cached_property
+    def _split(self) -> SplitSum:
+        return SplitSum(self._grids[0].size, self._positive, self._before, self._after)
+
     def __call__(self, values: Array, workers: int | None) -> Array:
         if self._order is not None:
-            sums = self._dft(values, workers).take(self._order, axis=-1, mode="wrap")
+            sums = dft(values, self._positive, workers).take(self._order, axis=-1, mode="wrap")
+        elif is_quicker(values):
+            return self._split(values, workers)
         elif self._rotation is not None and values.dtype.kind == "f":  # keeps the real FFT
-            sums = np.roll(self._dft(values, workers), -self._rotation, axis=-1)
+            sums = np.roll(dft(values, self._positive, workers), -self._rotation, axis=-1)
         else:  # for long complex input, the ramp beats a rotation: the FFT can then work in place
-            self._before = self._before or ramp_before(*self._grids)
-            sums = self._dft(self._before(values), workers, overwrite=True)
+            sums = dft(self._before(values), self._positive, workers, overwrite=True)
         return self._after(sums, out=sums)
-
-    def _dft(self, values: Array, workers: int | None, overwrite: bool = False) -> Array:
-        if self._positive:
-            return scipy.fft.ifft(values, norm="forward", overwrite_x=overwrite, workers=workers)
-        return scipy.fft.fft(values, overwrite_x=overwrite, workers=workers)
 
 
 class HalfSum:
@@ -88,11 +94,18 @@ class HalfSum:
 
     def __init__(self, source: Lattice, target: Lattice, kernel: Kernel) -> None:
         self._positive = kernel.turns > 0
+        self._size = source.size
         self._after = ramp_after(source, target, kernel)
+
+    @cached_property
+    def _split(self) -> SplitSum:
+        return SplitSum(self._size, self._positive, before=None, after=self._after)
 
     def __call__(self, values: Array, workers: int | None) -> Array:
         if values.dtype.kind == "c":
             raise ValueError("onesided=True needs real values, and these are complex")
+        if is_quicker(values):
+            return self._split.upper_half(values, workers)
         sums: Array = scipy.fft.rfft(values, workers=workers)
         if self._positive:
             np.conjugate(sums, out=sums)

@@ -59,9 +59,8 @@ class Ramp:
     memory to make. One that is used again writes itself out, as that is quicker to apply.
     """
 
-    __slots__ = ("_block", "_repeats", "_size", "_table", "_used")
-
     def __init__(self, first: complex, turns: int, unit: int, size: int) -> None:
+        self.first, self.rate = first, (turns, unit)
         self._table: Array | None = None
         if size <= _BLOCK:
             self._table = geometric(first, turns, unit, size)

@@ -1,6 +1,7 @@
 """`Plan`: the one code path behind both directions, for one call or for many."""
 
 import warnings
+import weakref
 from collections import deque
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from pyport.transform.axis import AxisLike
 from pyport.transform.convention import ConventionLike, kernel_of
+from pyport.transform.foreign import run_stage, stays_foreign
 from pyport.transform.grid import Array, whole_number
 from pyport.transform.outputs import Half, Options
 from pyport.transform.quadrature import FILTERED, checksum, is_same
@@ -22,6 +24,8 @@ Start: TypeAlias = float | np.floating[Any] | Sequence[float | None] | None
 At: TypeAlias = AxisLike | Sequence[AxisLike | None] | None
 
 _DOUBLE, _COMPLEX = np.dtype(np.float64), np.dtype(np.complex128)
+# A traced array has no numbers to take a checksum of, so it is known by its identity.
+_FOREIGN_RESULTS: "weakref.WeakValueDictionary[int, Any]" = weakref.WeakValueDictionary()
 
 
 class Plan:
@@ -30,6 +34,9 @@ class Plan:
     The keywords are those of `fourier_transform`. With ``inverse=True`` it is the plan of
     `inverse_fourier_transform`, and `t` holds the frequencies. A plan can be pickled, and shared
     between threads.
+
+    With ``array_api=True``, values from an array API library come back in their own type. So do
+    those that NumPy cannot take, as under ``jax.jit``.
 
     Examples
     --------
@@ -42,6 +49,7 @@ class Plan:
 
     # Checksums of the latest results, if there are weights. A plan of pickle version 1 has none.
     _made: "deque[complex] | None" = None
+    _array_api = False
 
     def __init__(
         self,
@@ -60,6 +68,7 @@ class Plan:
         size: int | None = None,
         window: Window = None,
         detrend: Detrend = None,
+        array_api: bool = False,
     ) -> None:
         kernel = kernel_of(convention, inverse)
         if not spacing_tol >= 0:
@@ -72,6 +81,7 @@ class Plan:
         if detrend and isinstance(axis, tuple | list) and len(axis) > 1:
             raise ValueError("detrend= takes one axis: over several, remove the trend yourself")
         self._workers, self._is_inverse = workers, inverse
+        self._array_api = array_api
         self._made: deque[complex] | None = deque(maxlen=256)
 
         def stage(points: Any, start: Any, at: Any, method: Any, half: Half) -> Stage:
@@ -118,8 +128,13 @@ class Plan:
         points = tuple(stage.input_points() for stage in self._stages)
         return points if self._several else points[0]
 
-    def __call__(self, values: ArrayLike) -> Array:
+    def __call__(self, values: ArrayLike) -> Any:
         """Transform `values`."""
+        if stays_foreign(values, self._array_api):
+            result = self._run(values, backward=False)
+            if self._has_weights:
+                _FOREIGN_RESULTS[id(result)] = result
+            return result
         array, stage = as_values(values), self._stages[0]
         if array.shape == (stage.source.size,) and self._axes == [-1]:
             result = stage.forward(array, self._workers)
@@ -129,11 +144,15 @@ class Plan:
             self._made.append(checksum(result))
         return result
 
-    def inverse(self, values: ArrayLike) -> Array:
+    def inverse(self, values: ArrayLike) -> Any:
         """Undo the plan: ``plan.inverse(plan(f))`` is `f`, or a `ValueError` that says why not.
 
         With "trapezoid" or "simpson" that holds only unfiltered, so other values are warned of.
         """
+        if stays_foreign(values, self._array_api):
+            if self._has_weights and id(values) not in _FOREIGN_RESULTS:
+                warnings.warn(FILTERED, stacklevel=2)
+            return self._run(values, backward=True)
         array = as_values(values)
         samples = self._run(array, backward=True)
         if self._made is not None and self._has_weights:
@@ -155,11 +174,14 @@ class Plan:
             np.moveaxis(power, axis, -1)[...] *= stage.density_factors()
         return power
 
-    def _run(self, values: Array, backward: bool) -> Array:
+    def _run(self, values: Any, backward: bool) -> Any:
         sizes = [(stage.target if backward else stage.source).size for stage in self._stages]
         steps = list(zip(self._stages, self._locate(values, sizes), strict=True))
         # A halved axis is the last one, and must meet the real values: first in, or last out.
         for stage, axis in steps[:: 1 if backward != self._is_inverse else -1]:
+            if not isinstance(values, np.ndarray):
+                values = run_stage(stage, values, axis, backward)
+                continue
             apply = stage.backward if backward else stage.forward
             values = apply(values.swapaxes(axis, -1), self._workers).swapaxes(axis, -1)
         return values

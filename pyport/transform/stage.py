@@ -116,9 +116,17 @@ class Stage:
                 "at the natural step. Use start= in place of at=, or approximate the integral back "
                 "with inverse_fourier_transform."
             )
+        return _sum_between(self.target, self.source, *self.opposite(), self.offset)
+
+    def opposite(self) -> tuple[Kernel, Half]:
+        """The kernel and the halved side of the way back."""
         factor, turns, unit = self.kernel
-        kernel = Kernel(abs(turns / unit) / factor, -turns, unit)
-        return _sum_between(self.target, self.source, kernel, _OPPOSITE[self.half], self.offset)
+        return Kernel(abs(turns / unit) / factor, -turns, unit), _OPPOSITE[self.half]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is nothing but the weights and the sum."""
+        return not (self._order or self._taper or self._real_part)
 
     def density_factors(self) -> Array:
         """What turns |F|² at each output into power per unit of the output coordinate."""

@@ -13,6 +13,7 @@ from pyport.transform.convention import Kernel
 from pyport.transform.grid import Array, Grid, Lattice
 from pyport.transform.lattice import ramp_after, ramp_before
 from pyport.transform.phase import chirp
+from pyport.transform.split import SplitSum, dft, is_quicker
 
 # The largest phase, in radians, that a first-order term makes good: half its square is rounding.
 _FIRST_ORDER = 1e-8
@@ -29,15 +30,24 @@ class ChirpSum:
         lags = np.zeros(scipy.fft.next_fast_len(inputs + outputs - 1, real=True), np.complex128)
         np.conjugate(sweep[:outputs], lags[:outputs])
         np.conjugate(sweep[inputs - 1 : 0 : -1], lags[1 - inputs :])
-        self._response = scipy.fft.fft(lags, overwrite_x=True)
+        self._splits: dict[bool, SplitSum] = {}
+        self._response = self._dft(lags, positive=False, workers=None)
+        self._response /= lags.size
+
+    def _dft(self, work: Array, positive: bool, workers: int | None) -> Array:
+        if not is_quicker(work):
+            return dft(work, positive, workers, overwrite=True)
+        if positive not in self._splits:
+            self._splits[positive] = SplitSum(work.size, positive, before=None, after=None)
+        return self._splits[positive](work, workers)
 
     def __call__(self, values: Array, workers: int | None) -> Array:
         precision = np.result_type(values, np.complex64)
         work = np.zeros((*values.shape[:-1], self._response.size), precision)
         np.multiply(values, self._before, work[..., : self._before.size])
-        work = scipy.fft.fft(work, overwrite_x=True, workers=workers)
+        work = self._dft(work, positive=False, workers=workers)
         work *= self._response
-        work = scipy.fft.ifft(work, overwrite_x=True, workers=workers)
+        work = self._dft(work, positive=True, workers=workers)
         return np.asarray(np.multiply(work[..., : self._after.size], self._after, dtype=precision))
 
 

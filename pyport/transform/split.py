@@ -1,0 +1,148 @@
+"""One long DFT as two batches of short ones, which SciPy does faster, with the ramps folded in.
+
+With N = N1·N2, write a sample's index as j = j1·N2 + j2 and an output's as k = k1 + k2·N1. Then
+
+    j·k / N = j1·k1 / N1 + j2·k1 / N + j2·k2 / N2 + a whole number.
+
+The first and last terms are batches of DFTs, and the middle one a table between them. A ramp in j
+or in k is a product of two short ones, of which those in j2 and in k1 go into that table.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy.fft
+
+from pyport.transform.grid import Array
+from pyport.transform.phase import Ramp, geometric
+
+SHORTEST = {"c": 2**19, "f": 2**22}  # for complex and real values: below it, one FFT is as quick
+_BLOCK = 32  # the rows or columns that are worked on together, so that they stay in the cache
+
+
+def dft(
+    values: Array, positive: bool, workers: int | None, axis: int = -1, overwrite: bool = False
+) -> Array:
+    """The plain sum, with a `positive` or a negative exponent."""
+    if positive:
+        return scipy.fft.ifft(
+            values, axis=axis, norm="forward", overwrite_x=overwrite, workers=workers
+        )
+    return scipy.fft.fft(values, axis=axis, overwrite_x=overwrite, workers=workers)
+
+
+def is_quicker(values: Array) -> bool:
+    """Whether to split the DFT of `values`. A batch is already what SciPy does well."""
+    is_one_row = values.size == values.shape[-1] >= SHORTEST[values.dtype.kind]
+    return is_one_row and _factors(values.size) is not None and _backend_is_scipys()
+
+
+@lru_cache(maxsize=64)
+def _factors(size: int) -> tuple[int, int] | None:
+    """N1 and N2, both even and near the square root."""
+    root = math.isqrt(size)
+    lengths = range(root - root % 2, root // 4, -2)
+    return next(((size // n2, n2) for n2 in lengths if size % (2 * n2) == 0), None)
+
+
+def _backend_is_scipys() -> bool:
+    try:
+        with scipy.fft.skip_backend("scipy"):
+            scipy.fft.fft(np.ones(2))
+    except NotImplementedError:  # no other backend answered
+        return True
+    return False
+
+
+class SplitSum:
+    """``after(dft(before(values)))`` for one row, where `is_quicker` says so."""
+
+    def __init__(self, size: int, positive: bool, before: Ramp | None, after: Ramp | None) -> None:
+        factors = _factors(size)
+        assert factors is not None
+        self._size, self._positive = size, positive
+        self._width, self._height = factors
+        self._before, self._after = (ramp.rate if ramp else (0, 1) for ramp in (before, after))
+        self._scale = after.first if after else 1
+
+    def __call__(self, values: Array, workers: int | None) -> Array:
+        precision = np.result_type(values, np.complex64)
+        sums = self._rows(values)
+        turns, unit = self._before
+        has_ramp = turns * self._height % unit != 0  # the centred grid has none in j1
+        if has_ramp:
+            first = geometric(1, turns * self._height, unit, self._width).astype(precision)
+            sums = np.multiply(sums, first, order="C")
+        sums = dft(sums, self._positive, workers, overwrite=has_ramp)
+        for rows, table in self._blocks(precision):
+            sums[rows] *= table
+        sums = dft(sums, self._positive, workers, axis=0, overwrite=True)
+        if self._after[0] or self._scale != 1:
+            sums *= self._last(precision)[:-1]
+        return sums.reshape(values.shape)
+
+    def upper_half(self, values: Array, workers: int | None) -> Array:
+        """The outputs from zero up, for real `values` and no ramp before.
+
+        Real DFTs give the columns up to the middle. Their lower halves, conjugated and turned
+        about, are the upper halves of the other columns, so all is done in the result's own memory.
+        """
+        precision = np.result_type(values, np.complex64)
+        middle, height = self._width // 2, self._height // 2
+        sums = np.empty(self._size // 2 + 1, precision)
+        body = sums[:-1].reshape(height, self._width)
+        top, bottom = body[:, 1:middle], body[::-1, :middle:-1]
+        edges = np.empty((self._height, 2), precision)  # the two columns that mirror themselves
+        for rows, table in self._blocks(precision, middle + 1):
+            block = scipy.fft.rfft(self._rows(values)[rows], workers=workers)
+            if self._positive:
+                np.conjugate(block, out=block)
+            block *= table
+            edges[rows], count = block[:, ::middle], max(height - rows.start, 0)
+            top[rows] = block[:count, 1:middle]
+            bottom[max(rows.start - height, 0) : max(rows.stop - height, 0)] = block[
+                count:, 1:middle
+            ]
+        last = self._last(precision)
+        for first in range(0, middle - 1, _BLOCK):
+            columns = np.s_[:, first : first + _BLOCK]
+            block = np.concatenate([top[columns], bottom[columns]])
+            block = dft(block, self._positive, workers, axis=0, overwrite=True)
+            np.multiply(block[:height], last[:height], out=top[columns])
+            np.multiply(block[height:].conj(), last[height:0:-1], out=bottom[columns])
+        edges = dft(edges, self._positive, workers, axis=0) * last[:-1]
+        body[:, ::middle], sums[-1] = edges[:height], edges[height, 0]
+        return sums.reshape(*values.shape[:-1], -1)
+
+    def _last(self, precision: np.dtype[np.generic]) -> Array:
+        """The ramp in k2, as a column."""
+        turns, unit = self._after
+        ramp = geometric(self._scale, turns * self._width, unit, self._height + 1)
+        return ramp.astype(precision)[:, None]
+
+    def _rows(self, values: Array) -> Array:
+        """A view of the samples, with a row for each j2."""
+        return values.reshape(self._width, self._height).T
+
+    def _blocks(
+        self, precision: np.dtype[np.generic], width: int | None = None
+    ) -> Iterator[tuple[slice, Array]]:
+        """The table by j2 and k1, a block of rows at a time, so that it takes no memory."""
+        within, firsts = (each[:, :width].astype(precision, copy=False) for each in self._tables)
+        for first, factors in zip(range(0, self._height, _BLOCK), firsts, strict=True):
+            yield slice(first, first + _BLOCK), within[: self._height - first] * factors
+
+    @cached_property
+    def _tables(self) -> tuple[Array, Array]:
+        """The table's rows within a block, and for each block the factors of its first row."""
+        sign, size = 1 if self._positive else -1, self._size
+
+        def rows(indices: range, turns: int, unit: int) -> Array:
+            before = geometric(1, self._before[0] * indices.step, self._before[1], len(indices))
+            rates = (sign * index * unit + turns * size for index in indices)
+            pairs = zip(before, rates, strict=True)
+            return np.array([geometric(x, rate, unit * size, self._width) for x, rate in pairs])
+
+        return rows(range(_BLOCK), 0, 1), rows(range(0, self._height, _BLOCK), *self._after)
