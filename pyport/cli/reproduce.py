@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from pyport._atomic import check_writable, write_together
     from pyport.paper.original import find_original
+    from pyport.paper.reproduction.report import port_against_octave
     from pyport.paper.reproduction.run import reproduce
 
     original, folder = find_original(options.original), Path(options.out)
@@ -34,8 +35,15 @@ def run(options: argparse.Namespace) -> int:
         results, files = reproduce(original, options.quick, shlex.join(command), progress)
     write_together({folder / name: content for name, content in files.items()})
 
-    for claim in results["claims"]:
-        print(f"{claim['verdict']:<15} {claim['claim']}")
+    for title, claims in (
+        ("", results["claims"]),
+        ("\nControls, which should fail:\n", results["controls"]),
+    ):
+        print(title, end="")
+        for claim in claims:
+            print(f"{claim['verdict']:<15} {claim['claim']} ({claim['result']})")
+    if results["timing"]["port_departure"] is not None:
+        print(f"\n{port_against_octave(results['timing'])}")
     print(f"\nMATLAB code: {results['matlab_code'] or 'not run'}")
     print(f"Port against reference: {'PASSED' if results['passed'] else 'FAILED'}")
     print(f"Report: {folder / 'report.html'}")

@@ -31,6 +31,8 @@ def _floating(name: str, value: ArrayLike) -> Array:
 
 
 def _read_scalar(name: str, value: ArrayLike) -> Scalar:
+    if type(value) is float:
+        return value
     # An integer counts as a double: that is what MATLAB makes of a typed "0", and
     # scipy.io.loadmat hands back whole-valued doubles in integer types.
     array = _floating(name, value)

@@ -104,7 +104,9 @@ def _misreading(values: Array, size: int, offset: float) -> float:
 
 def _unevenness(axis: Array, step: float) -> float:
     """How many steps a sample lies from the even grid between the ends. NaN if one is NaN."""
-    departure = np.linspace(float(axis[0]), float(axis[-1]), axis.size)
+    departure = np.arange(float(axis.size))
+    departure *= (float(axis[-1]) - float(axis[0])) / (axis.size - 1)
+    departure += float(axis[0])
     departure -= axis
     largest = float(np.abs(departure, out=departure).max())
     is_beyond_rounding = largest > 4 * _EPSILON[False] * float(max(abs(axis[0]), abs(axis[-1])))

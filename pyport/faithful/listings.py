@@ -69,7 +69,7 @@ def FT(
 
         phase = ml.complex_power(ml.exp(1j * ml.rdivide(2 * pi, tau) * t_1), m)
 
-        ff = ml.times(phase, X[inds - 1])
+        ff = ml.times(phase, ml.subscript(X, inds))
         warn_of_defects(FORWARD, t, f, w_1, b, output_step=W, shift=n, result=ff)
     return w, ff
 
@@ -103,7 +103,7 @@ def IFT(
 
         phase = ml.complex_power(ml.exp(-1j * ml.rdivide(2 * pi, W) * w_1), m)
 
-        f = ml.times(phase, x[inds - 1])
+        f = ml.times(phase, ml.subscript(x, inds))
         warn_of_defects(INVERSE, w, ff, t_1, b, output_step=tau, shift=n, result=f)
     return t, f
 

@@ -96,9 +96,15 @@ def mod(x: Scalar, y: int) -> Scalar:
     return abs(x - y * floor(x / y))
 
 
+def subscript(x: Array, indices: Array) -> Array:
+    """``x(indices)``, which count from 1."""
+    return x.take(indices - 1)
+
+
 def circshift(x: Array, k: int) -> Array:
     """``circshift(x, k, 2)`` for a row."""
-    return np.roll(x, k)
+    cut = -k % x.size
+    return np.concatenate([x[cut:], x[:cut]])
 
 
 def times(x: Array | Scalar, y: Array) -> Array:
@@ -106,7 +112,7 @@ def times(x: Array | Scalar, y: Array) -> Array:
     x, y = _like(x, y), _like(y, x)
     if y.dtype.kind != "c":
         return np.asarray(x * y)
-    if np.isfinite(np.sum(x) + y.sum()):
+    if cmath.isfinite(np.add.reduce(x, None) + y.sum()):
         return np.asarray(np.multiply(x, y, y))
     return _times_with_infinities(narrow(np.asarray(x)), narrow(y), x * y)
 

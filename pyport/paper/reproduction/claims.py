@@ -16,6 +16,7 @@ from pyport.paper.reproduction.timing import SERIES, Sample
 from pyport.verify.octave.values import Array
 
 NOT_MEASURED = "not measured"
+TOO_SHORT = "too short a run to tell"
 _ROUNDING = 1e-12
 
 
@@ -128,10 +129,6 @@ def numerical_claims() -> list[Claim]:
     return [_equals_riemann_sum(), _periodicity(), _scaling(), *_inverses(), _low_frequencies()]
 
 
-def _excess(sample: Sample) -> float:
-    return sample.seconds / (sample.size * math.log(sample.size))
-
-
 @dataclass(frozen=True)
 class _SlopeTest:
     """A claim that holds if the slope of `quantity` against N lies from `low` to `high`."""
@@ -142,37 +139,46 @@ class _SlopeTest:
     quantity: scaling.Quantity
     low: float
     high: float
-    least_reach: int = 0
+    least_reach: int = 2**20  # at short lengths, a call's fixed overhead fades and no more
 
-    def judge(self, samples: Sequence[Sample], series: str) -> Claim:
+    def judge(self, timed: Sequence[Sample], counted: Sequence[Sample], series: str) -> Claim:
+        """By the instructions `counted`, or if there are none, by the clock."""
         within = f"from {self.low:g} to" if self.low > -math.inf else "below"
         names = f"{self.id}-{series}", self.claim.format(SERIES[series])
-        criterion = f"95% interval {within} {self.high:g}"
+        criterion = f"95% interval {within} {self.high:g}, with N reaching {self.least_reach:,}"
+        samples = counted or timed
         reach = max(
             (s.size for s in samples if (s.series, s.family) == (series, "smooth")), default=0
         )
         if not reach:
             return Claim(*names, "no timings", "none", criterion, NOT_MEASURED, math.nan)
-        slope = fit_slope(samples, series, self.quantity)
-        measured = f"log-log slope of {self.name}, up to N = {reach:,}"
-        verdict = slope.verdict(self.low, self.high)
+        name = self.name.format("instructions" if counted else "time")
+        measured = f"log-log slope of {name}, up to N = {reach:,}"
         if reach < self.least_reach:
-            criterion, verdict = f"{criterion}, with N reaching {self.least_reach:,}", INCONCLUSIVE
+            return Claim(*names, measured, TOO_SHORT, criterion, INCONCLUSIVE, math.nan)
+        slope = fit_slope(samples, series, self.quantity)
+        if counted:
+            measured += f". By the clock it is {fit_slope(timed, series, self.quantity)}"
+        verdict = slope.verdict(self.low, self.high)
         return Claim(*names, measured, str(slope), criterion, verdict, slope.value, slope.margin)
 
 
-# A quadratic cost has an excess slope near 0.9, and outgrowing a cache adds 0.1 or so to any.
+# A quadratic cost has an excess slope near 0.9, and outgrowing a cache adds 0.1 or so to any time.
 _COST = _SlopeTest(
-    "cost", "The cost is O(N log N): {}.", "time/(N log N)", _excess, -math.inf, 0.25
+    "cost", "The cost is O(N log N): {}.", "{}/(N log N)", scaling.excess, -math.inf, 0.25
 )
-# At short lengths the ratio shows only a call's fixed overhead fading.
 _RATIO = _SlopeTest(
-    "ratio", "The ratio to fft levels off: {}.", "the ratio", scaling.ratio, -0.15, 0.15, 2**20
+    "ratio", "The ratio to fft levels off: {}.", "the ratio of {}", scaling.ratio, -0.15, 0.15
 )
-_MATRIX = _SlopeTest("cost", "The {} costs O(N²).", "time", scaling.seconds, 1.6, 2.4)
+_MATRIX = _SlopeTest("cost", "The {} costs O(N²).", "{}", scaling.seconds, 1.6, 2.4, 2048)
 
 
-def timing_claims(samples: Sequence[Sample]) -> list[Claim]:
+def timing_claims(timed: Sequence[Sample], counted: Sequence[Sample] = ()) -> list[Claim]:
     transforms = ("octave", "faithful", "idiomatic")
-    claims = [test.judge(samples, series) for test in (_COST, _RATIO) for series in transforms]
-    return [*claims, _MATRIX.judge(samples, "matrix")]
+    claims = [test.judge(timed, counted, each) for test in (_COST, _RATIO) for each in transforms]
+    return [*claims, _MATRIX.judge(timed, counted, "matrix")]
+
+
+def controls(timed: Sequence[Sample], counted: Sequence[Sample] = ()) -> list[Claim]:
+    """The same tests on a cost that is known to fail them."""
+    return [test.judge(timed, counted, "control") for test in (_COST, _RATIO)]

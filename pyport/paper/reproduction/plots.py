@@ -2,13 +2,15 @@
 
 import io
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pyport.paper.reproduction import scaling
-from pyport.paper.reproduction.timing import SERIES, Sample
+from pyport.paper.reproduction.timing import MATRIX_SIZES, SERIES, Sample
 from pyport.paper.signals import Columns, rectangle_transform
 
 _STYLE = {
@@ -22,11 +24,12 @@ _STYLE = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
 }
 # Okabe and Ito's colours, with a marker each, so that the series differ in grey too.
-_LOOKS = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "octave": {"color": "#D55E00", "marker": "s"},
     "faithful": {"color": "#0072B2", "marker": "o"},
     "idiomatic": {"color": "#009E73", "marker": "^"},
     "matrix": {"color": "0.35", "marker": "x"},
+    "control": {"color": "#CC79A7", "marker": "", "linestyle": "--"},
 }
 _OMEGA = r"angular frequency $\omega$"
 
@@ -70,41 +73,63 @@ def figure2(data: Columns) -> Figure:
     return figure
 
 
-def figure3(samples: Sequence[Sample]) -> Figure:
-    figure = Figure((7, 8), layout="constrained")
-    grid = figure.subplots(3, 2, sharex="col", sharey="row")
+def figure3(timed: Sequence[Sample], counted: Sequence[Sample]) -> Figure:
+    figure = Figure((7, 9.6 if counted else 8), layout="constrained")
+    grid = figure.subplots(4 if counted else 3, 2)
+    transforms = list(SERIES)[:3]
     panels = [
-        ("(a) FT", "time (s)", scaling.seconds, list(SERIES)),
-        ("(b) fft", "time (s)", scaling.fft_seconds, ["octave", "faithful"]),
-        ("(c) Ratio", "time of FT / time of fft", scaling.ratio, list(SERIES)[:3]),
+        ("(a) FT", "time (s)", scaling.seconds, [*transforms, "matrix"]),
+        ("(b) fft", "time (s)", scaling.fft_seconds, transforms[:2]),
+        ("(c) Ratio", "time of FT / time of fft", scaling.ratio, transforms),
     ]
-    for row, (title, label, quantity, shown) in zip(grid, panels, strict=True):
+    for row, (title, label, quantity, shown) in zip(grid, panels, strict=False):
         row[0].set_ylabel(label)
+        row[1].sharey(row[0])
         for axes, family in zip(row, ("smooth", "prime"), strict=True):
-            axes.set(title=f"{title}, {family} $N$", xscale="log", yscale="log")
-            for series in shown:
-                sizes, (low, median, high) = scaling.quartiles(samples, series, family, quantity)
-                if sizes.size:
-                    is_fft = quantity is scaling.fft_seconds
-                    name = {"octave": "Octave (FFTW)", "faithful": "SciPy"} if is_fft else SERIES
-                    axes.plot(sizes, median, markersize=3.5, label=name[series], **_LOOKS[series])
-                    axes.fill_between(
-                        sizes, low, high, color=_LOOKS[series]["color"], alpha=0.25, lw=0
-                    )
-    for axes in grid[2]:
+            _curves(axes, f"{title}, {family} $N$", timed, shown, family, quantity)
+    grid[1, 0].legend(
+        grid[1, 0].lines, ["Octave (FFTW)", "SciPy"][-len(grid[1, 0].lines) :], loc="upper left"
+    )
+    if counted:
+        long = [each for each in counted if each.size not in MATRIX_SIZES]
+        for axes, title, quantity in (
+            (grid[3, 0], "(d) Instructions, over fft's", scaling.ratio),
+            (grid[3, 1], "(e) Instructions, over $N \\ln N$", scaling.excess),
+        ):
+            _curves(axes, title, long, [*transforms, "control"], "smooth", quantity)
+        grid[3, 0].legend(handles=grid[3, 0].lines[-1:], loc="lower right")
+    for axes in grid[2:].flat:
         axes.set_xlabel("input length $N$")
-        axes.xaxis.set_minor_formatter("")
-    grid[2, 0].set_yticks([1, 2, 5, 10, 20], ["1", "2", "5", "10", "20"])
-    grid[2, 0].yaxis.set_minor_formatter("")
-    grid[1, 0].legend(loc="upper left")
+        axes.yaxis.set_major_formatter("{x:g}")
     figure.legend(
-        *grid[0, 0].get_legend_handles_labels(),
+        handles=grid[0, 0].lines,
         loc="outside upper center",
         ncols=4,
         columnspacing=1,
         handletextpad=0.4,
     )
     return figure
+
+
+def _curves(
+    axes: Axes,
+    title: str,
+    samples: Sequence[Sample],
+    shown: Sequence[str],
+    family: str,
+    quantity: scaling.Quantity,
+) -> None:
+    """A line through the best samples, and a band from there to the medians."""
+    axes.set(title=title, xscale="log", yscale="log")
+    for series in shown:
+        if groups := scaling.by_length(samples, series, family):
+            sizes = [group[0].size for group in groups]
+            best = [quantity(scaling.best(group)) for group in groups]
+            medians = [np.median(list(map(quantity, group))) for group in groups]
+            axes.plot(sizes, best, markersize=3.5, label=SERIES[series], **_LOOKS[series])
+            axes.fill_between(sizes, best, medians, color=_LOOKS[series]["color"], alpha=0.25, lw=0)
+    axes.xaxis.set_minor_formatter("")
+    axes.yaxis.set_minor_formatter("")
 
 
 def defects(data: Columns) -> Figure:

@@ -8,7 +8,7 @@ from typing import Any
 
 from pyport._html import element, facts, page, table
 from pyport.paper.reproduction.citation import BIBTEX, PAPER_TITLE
-from pyport.paper.reproduction.claims import NOT_MEASURED
+from pyport.paper.reproduction.claims import NOT_MEASURED, TOO_SHORT
 from pyport.paper.reproduction.scaling import INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
 from pyport.paper.reproduction.timing import SERIES
 
@@ -55,16 +55,24 @@ def _overview(results: dict[str, Any]) -> Iterator[str]:
 def _claims(results: dict[str, Any]) -> Iterator[str]:
     yield element("h2", "The claims")
     keys = ["claim", "measurement", "result", "criterion", "verdict"]
-    rows = ([claim[key] for key in keys] for claim in results["claims"])
-    styles = _STYLES | {claim["result"]: "number" for claim in results["claims"]}
-    yield table([key.capitalize() for key in keys], rows, styles)
+    header = [key.capitalize() for key in keys]
+
+    def listed(claims: list[dict[str, Any]]) -> str:
+        styles = _STYLES | {
+            each["result"]: "number" for each in claims if each["result"] != TOO_SHORT
+        }
+        return table(header, ([claim[key] for key in keys] for claim in claims), styles)
+
+    yield listed(results["claims"])
     yield element(
         "p",
         "Errors are the largest, as fractions of the peak. “FT” and “IFT” are the faithful port. "
-        "A slope is fitted to the medians at the smooth lengths within a factor of 64 of the "
-        "largest. It is inconclusive when its interval straddles a limit. Timings can tell "
-        "N log N from N², but not from N^1.2.",
+        "Instructions are counted by Valgrind, and do not depend on caches or on other programs. "
+        "A slope is fitted at the smooth lengths within a factor of 64 of the largest. It is "
+        "inconclusive when its interval straddles a limit. The limits can tell N log N from N^1.5, "
+        "but not from N^1.2. As a control, a planted cost gets the same tests, and should fail:",
     )
+    yield listed(results["controls"])
 
 
 def _figures(results: dict[str, Any], images: Mapping[str, bytes]) -> Iterator[str]:
@@ -117,6 +125,18 @@ def _figures(results: dict[str, Any], images: Mapping[str, bytes]) -> Iterator[s
     )
 
 
+def port_against_octave(timing: dict[str, Any]) -> str:
+    best = {(row["series"], row["size"]): row["seconds"] for row in timing["best"]}
+    shares = {n: best["faithful", n] / time for (name, n), time in best.items() if name == "octave"}
+    slower = [f"{size:,}" for size, share in shares.items() if share >= 1]
+    return (
+        f"The faithful port took {min(shares.values()):.2f} to {max(shares.values()):.2f} of "
+        f"Octave's time at these {len(shares)} lengths"
+        + (f", and was the slower at N = {'; '.join(slower)}" if slower else "")
+        + f". The timed results differ by at most {timing['port_departure']:.1e} of the peak."
+    )
+
+
 def _timings(timing: dict[str, Any], images: Mapping[str, bytes]) -> Iterator[str]:
     threads = ", ".join(f"{side.capitalize()} {n}" for side, n in timing["threads"].items())
     yield element("h2", "Figure 3")
@@ -124,17 +144,19 @@ def _timings(timing: dict[str, Any], images: Mapping[str, bytes]) -> Iterator[st
         images,
         "figure3",
         "Figure 3",
-        "Time for rect(t − 1) on [−10, 10]. Smooth lengths are 2ᵏ and 3·2ᵏ. Points are medians of "
-        f"{timing['repeats']} samples, and bands span the quartiles. After a warm-up, each series "
-        "is timed in turn with its own platform's fft, and Octave's clock runs inside Octave. The "
-        f"matrix is built before its product is timed. FFT threads: {threads}.",
+        "Time for rect(t − 1) on [−10, 10]. Smooth lengths are 2ᵏ and 3·2ᵏ. Points are the best of "
+        f"{timing['repeats']} samples, and bands reach to the medians. Each series is timed in "
+        "turn with its own platform's fft, and Octave's clock runs inside Octave. The matrix is "
+        f"built before its product is timed. FFT threads: {threads}.",
     )
+    if timing["port_departure"] is not None:
+        yield element("p", port_against_octave(timing))
     cells = {
         (row["size"], row["series"]): f"{1e3 * row['seconds']:,.2f} ms, {row['ratio']:.1f} × fft"
-        for row in timing["medians"]
+        for row in timing["best"]
     }
     series = [name for name in list(SERIES)[:3] if (201, name) in cells]
-    prime = max(row["size"] for row in timing["medians"] if row["family"] == "prime")
+    prime = max(row["size"] for row in timing["best"] if row["family"] == "prime")
     yield table(
         ["Length", *(SERIES[name] for name in series)],
         (

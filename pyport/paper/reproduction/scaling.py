@@ -1,14 +1,13 @@
-"""From timings to statistics: quartiles at each length, and fitted slopes with their intervals."""
+"""From samples to statistics: the best at each length, and fitted slopes with their intervals."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.special
 
 from pyport.paper.reproduction.timing import Sample
-from pyport.verify.octave.values import Array
 
 REPRODUCED, NOT_REPRODUCED, INCONCLUSIVE = "reproduced", "not reproduced", "inconclusive"
 _FITTED_SPAN = 64  # slopes are of the large-N end: down to this fraction of the largest length
@@ -28,17 +27,23 @@ def ratio(sample: Sample) -> float:
     return sample.seconds / sample.fft_seconds
 
 
-def quartiles(
-    samples: Sequence[Sample], series: str, family: str, quantity: Quantity
-) -> tuple[Array, Array]:
-    """The lengths, and at each the lower quartile, the median and the upper quartile (3 rows)."""
-    groups: dict[int, list[float]] = {}
+def excess(sample: Sample) -> float:
+    return sample.seconds / (sample.size * math.log(sample.size))
+
+
+def by_length(samples: Sequence[Sample], series: str, family: str) -> list[list[Sample]]:
+    groups: dict[int, list[Sample]] = {}
     for sample in samples:
         if (sample.series, sample.family) == (series, family):
-            groups.setdefault(sample.size, []).append(quantity(sample))
-    sizes = sorted(groups)
-    rows = [np.percentile(groups[size], [25, 50, 75]) for size in sizes]
-    return np.array(sizes), np.reshape(rows, (-1, 3)).T
+            groups.setdefault(sample.size, []).append(sample)
+    return [groups[size] for size in sorted(groups)]
+
+
+def best(group: Sequence[Sample]) -> Sample:
+    """The quickest call and the quickest FFT. Whatever else the machine does can only add time."""
+    return replace(
+        group[0], seconds=min(map(seconds, group)), fft_seconds=min(map(fft_seconds, group))
+    )
 
 
 @dataclass(frozen=True)
@@ -60,11 +65,12 @@ class Slope:
 
 
 def fit_slope(samples: Sequence[Sample], series: str, quantity: Quantity) -> Slope:
-    """Fit one median for each smooth length, since the repeats at a length share their bias."""
-    sizes, (_, medians, _) = quartiles(samples, series, "smooth", quantity)
+    """Fit one point for each smooth length, since the repeats at a length share their bias."""
+    points = [best(group) for group in by_length(samples, series, "smooth")]
+    sizes, values = np.array([each.size for each in points]), np.array(list(map(quantity, points)))
     kept = sizes * _FITTED_SPAN >= sizes.max(initial=0)
     if kept.sum() < 4:
         return Slope(math.nan, math.inf)
-    line, covariance = np.polyfit(np.log(sizes[kept]), np.log(medians[kept]), 1, cov=True)
+    line, covariance = np.polyfit(np.log(sizes[kept]), np.log(values[kept]), 1, cov=True)
     student = scipy.special.stdtrit(int(kept.sum()) - 2, 0.975)
     return Slope(float(line[0]), float(student * math.sqrt(covariance[0, 0])))

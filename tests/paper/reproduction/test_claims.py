@@ -49,8 +49,25 @@ def test_the_matrix_verdict(power, expected):
 
 
 def test_short_or_few_lengths_forbid_a_verdict():
-    assert verdicts(made_up(linearithmic, schedule=QUICK))["ratio-faithful"] == "inconclusive"
-    assert verdicts(made_up(linearithmic)[:3])["cost-faithful"] == "inconclusive"
+    short = made_up(linearithmic, schedule=QUICK) + made_up(lambda n: n**2, series="matrix")[:6]
+    judged = [each for each in claims.timing_claims(short) if each.verdict != "not measured"]
+    assert [(each.verdict, each.result) for each in judged] == [
+        ("inconclusive", "too short a run to tell")
+    ] * 3
+    assert verdicts(made_up(linearithmic)[27:30])["cost-faithful"] == "inconclusive"
+
+
+def test_counts_decide_where_there_are_any_and_the_clock_is_quoted():
+    claim = claims.timing_claims(made_up(lambda n: n**2, noise=0), made_up(linearithmic))[1]
+    assert claim.verdict == "reproduced"
+    assert "By the clock it is +0.92" in claim.measurement
+
+
+def test_a_slow_spell_does_not_move_a_slope():
+    quiet = made_up(linearithmic)
+    assert (
+        claims.timing_claims(quiet + made_up(lambda n: n**2))[1] == claims.timing_claims(quiet)[1]
+    )
 
 
 def test_the_slope_and_its_interval_equal_scipys_and_ignore_primes():
