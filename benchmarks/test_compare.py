@@ -1,10 +1,11 @@
 """1,000 small cases through `compare` should take under 5 s once Octave has started."""
 
 import time
+import types
 
 import numpy as np
 
-from pyport.verify import OctaveSession, compare
+from pyport.verify import OctaveSession, compare, compare_folder
 
 
 def test_a_thousand_cases(benchmark, record, tmp_path):
@@ -30,3 +31,16 @@ def test_a_thousand_cases(benchmark, record, tmp_path):
     if benchmark.stats:
         seconds = benchmark.stats["median"]
         record(seconds=seconds, target_seconds=5, ratio_to_a_call_each=seconds / one_by_one)
+
+
+def test_a_folder_of_a_hundred_functions(benchmark, record, tmp_path):
+    """Ten cases each, with the start of Octave."""
+    package, cases = types.ModuleType("ported"), {}
+    for k in range(100):
+        (tmp_path / f"f{k}.m").write_text(f"function y = f{k}(x)\n  y = {k} + cumsum(x);\nend\n")
+        setattr(package, f"f{k}", lambda x, k=k: k + np.cumsum(x))
+        cases[f"f{k}"] = list(np.random.default_rng(k).normal(size=(10, 8)))
+    report = benchmark.pedantic(compare_folder, (tmp_path, package, cases), rounds=3)
+    assert report.counts["agree"] == 100
+    if benchmark.stats:
+        record(seconds=benchmark.stats["median"], target_seconds=20)

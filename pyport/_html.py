@@ -1,6 +1,6 @@
 """Self-contained HTML pages. Every function here takes text, and escapes it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 
 _STYLE = """
@@ -15,6 +15,8 @@ th, td { text-align: left; vertical-align: top; padding: .4rem .5rem;
   border-bottom: 1px solid #ddd; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: .9rem; }
 dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; white-space: pre-wrap; }
+.code span { display: block; min-width: max-content; } summary { cursor: pointer; }
+.run { background: #e6f4ea; } .partly { background: #fff0c2; } .missed { background: #fbd5d2; }
 .caution { background: #fff6dd; border-left: 4px solid #b8860b; padding: .3rem .6rem; }
 .good, .bad, .unsure { font-weight: 600; } .good, .bad, .unsure, .number { white-space: nowrap; }
 .good, .passed { color: #116329; } .bad, .failed { color: #b3261e; } .unsure { color: #7a5200; }
@@ -27,9 +29,26 @@ dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; white-space: p
 """
 
 
-def element(tag: str, text: object, style: str | None = None) -> str:
+def element(tag: str, text: object, style: str | None = None, anchor: str = "") -> str:
     opening = f'{tag} class="{escape(style)}"' if style else tag
+    opening += f' id="{escape(anchor)}"' * bool(anchor)
     return f"<{opening}>{escape(str(text))}</{tag}>"
+
+
+def listing(title: str, source: str, marks: Mapping[int, str]) -> str:
+    """Numbered lines that fold away. A line is marked "run", "partly" or "missed"."""
+    lines = enumerate(source.rstrip("\n").split("\n"), start=1)
+    signs = {"missed": "✗", "partly": "~"}
+    body = "".join(
+        element(
+            "span", f"{number:>4} {signs.get(marks.get(number, ''), ' ')} {line}", marks.get(number)
+        )
+        for number, line in lines
+    )
+    missed = list(marks.values()).count("missed")
+    summary = element("summary", f"{title}: {missed} of {len(marks)} lines never run (✗)")
+    is_open = 0 < missed < len(marks) and source.count("\n") < 80
+    return f'<details{" open" * is_open}>{summary}<pre class="code">{body}</pre></details>'
 
 
 def facts(pairs: Mapping[str, object] | Iterable[tuple[str, object]]) -> str:
@@ -39,19 +58,23 @@ def facts(pairs: Mapping[str, object] | Iterable[tuple[str, object]]) -> str:
 
 
 def table(
-    header: Sequence[str], rows: Iterable[Sequence[object]], styles: Mapping[str, str] | None = None
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    styles: Mapping[str, str] | None = None,
+    anchors: Collection[str] = (),
 ) -> str:
-    """A table that turns into a list on a phone. `styles` gives the class of certain cell texts."""
-    body = "".join(
-        "<tr>"
-        + "".join(
-            f'<td data-label="{escape(label)}">'
-            f"{element('span', text, (styles or {}).get(str(text)))}</td>"
-            for label, text in zip(header, row, strict=True)
-        )
-        + "</tr>\n"
-        for row in rows
-    )
+    """A table that turns into a list on a phone.
+
+    `styles` gives the class of certain cell texts. A first cell among `anchors` links to that one.
+    """
+
+    def cell(label: str, text: object) -> str:
+        content = element("span", text, (styles or {}).get(str(text)))
+        if label == header[0] and text in anchors:
+            content = f'<a href="#{escape(str(text))}">{content}</a>'
+        return f'<td data-label="{escape(label)}">{content}</td>'
+
+    body = "".join(f"<tr>{''.join(map(cell, header, row))}</tr>\n" for row in rows)
     head = "".join(element("th", label) for label in header)
     return f"<table><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>"
 

@@ -26,8 +26,8 @@ from pyport.verify.octave.process import octave_command
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-NEED_OCTAVE = {"compare.md", "migration.md"}
-COMMANDS = [cli.verify, cli.reproduce, cli.compare, cli.transform]
+NEED_OCTAVE = {"README.md", "compare.md", "migration.md", "toolbox.md"}
+COMMANDS = [cli.verify, cli.reproduce, cli.capture, cli.compare, cli.transform]
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -63,6 +63,7 @@ def test_examples(page, tmp_path, monkeypatch):
     assert 2 * len(blocks) == text_of(page).count("```")
     for language, title, block in blocks:
         if title:
+            Path(title).parent.mkdir(exist_ok=True)
             Path(title).write_text(block, encoding="utf-8")
         elif language == "python":
             exec(block, names)

@@ -18,7 +18,8 @@ MAY_IMPORT = {
     "verify.octave": set(),
     "verify.matching": {"verify.octave"},
     "verify.reports": {"verify.octave", "verify.matching"},
-    "verify": {"files", "verify.octave", "verify.matching", "verify.reports"},
+    "verify.watching": {"verify.octave", "verify.matching", "verify.reports"},
+    "verify": {"files", "verify.watching", "verify.octave", "verify.matching", "verify.reports"},
 }
 PAPER = ["paper", "paper.verification", "paper.reproduction"]
 PACKAGE = Path(pyport.__file__).parent

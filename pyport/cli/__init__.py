@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from pyport._version import __version__
-from pyport.cli import compare, reproduce, transform, verify
+from pyport.cli import capture, compare, reproduce, transform, verify
 from pyport.cli.common import say
 
 
@@ -20,7 +20,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"pyport {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (verify, reproduce, compare, transform):
+    for module in (verify, reproduce, capture, compare, transform):
         command = commands.add_parser(
             module.__name__.rpartition(".")[2],
             help=module.SUMMARY,

@@ -10,13 +10,20 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from pyport.cli.common import add_timeout, check_outputs, say_how_to_run_export
+from pyport.cli.common import (
+    Progress,
+    add_octave_path,
+    add_timeout,
+    check_outputs,
+    say_how_to_run_export,
+)
 
-SUMMARY = "Check your own Python port against its m-file, which runs in GNU Octave."
+SUMMARY = "Check your own Python port against its m-file or their folder, in GNU Octave."
 EXAMPLES = """
   pyport compare smooth.m filters:smooth --cases cases.json
   pyport compare peaks.m port.py:peaks --cases cases.mat --nout 2 --html report.html
   pyport compare smooth.m filters:smooth --cases cases.py --recording smooth.zip
+  pyport compare seawater_v3 seawater --cases cases.zip --strip-prefix sw_ --trace --coverage
 
 cases.json lists the arguments of each case: [[[1, 2, 4, 8], 3], [[5, 0, 5], 1]]
 The m-file and the port run with your rights, like any program.
@@ -25,16 +32,33 @@ The m-file and the port run with your rights, like any program.
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("m_file", metavar="FILE.m", help="the MATLAB function")
-    add("port", metavar="module:function", help="the port; the module may be a .py file's path")
-    add("--cases", metavar="FILE", required=True, help="JSON, or a .mat or .py file with `cases`")
-    add("--nout", type=int, default=1, metavar="N", help="the number of outputs (default: 1)")
+    add("m_file", metavar="FILE.m|FOLDER", help="the MATLAB function, or a folder of them")
+    add(
+        "port",
+        metavar="module:function|package",
+        help="the port; a module may be given by its path",
+    )
+    add(
+        "--cases",
+        metavar="FILE",
+        required=True,
+        help="from capture, JSON, or a .mat or .py file with `cases`",
+    )
+    add("--nout", type=int, metavar="N", help="the number of outputs of FILE.m (default: 1)")
     add("--rtol", type=float, metavar="X", help="relative tolerance (default: by precision)")
     add("--atol", type=float, metavar="X", help="absolute tolerance (default: by precision)")
     add("--strict-shapes", action="store_true", help="tell rows, columns and 1-D arrays apart")
-    add("--strict", action="store_true", help="fail on any caution")
-    add("--path", action="append", default=[], metavar="DIR", help="add DIR to Octave's path")
-    add("--package", action="append", default=[], metavar="NAME", help="load an Octave package")
+    add("--strict", action="store_true", help="fail on any caution or unchecked function")
+    add("--trace", action="store_true", help="find the statement where the port diverges")
+    add("--coverage", action="store_true", help="list the lines that no case ran")
+    add("--declare", metavar="FILE", help="a TOML file of the differences that are meant")
+    add(
+        "--strip-prefix",
+        default="",
+        metavar="TEXT",
+        help="what a folder's names have and the ports' lack",
+    )
+    add_octave_path(parser)
     add_timeout(parser)
     add("--recording", metavar="FILE", help="replay FILE, or record it if it does not exist")
     mode = parser.add_mutually_exclusive_group().add_argument
@@ -46,26 +70,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from pyport.verify import compare, export_cases
+    from pyport.verify import compare, compare_folder, export_cases
+    from pyport.verify.folder import export_folder
+    from pyport.verify.octave.sources import locate
 
     if options.record and not options.recording:
         raise ValueError("--record needs --recording FILE, the file to write")
     if options.export and (options.json or options.html or options.recording):
         raise ValueError("--export compares nothing: leave out --json, --html and --recording")
-    with _as_users_program():
-        function, port_file = _load_port(options.port)
-        inputs = [options.m_file, options.cases, port_file]
+    is_folder = Path(options.m_file).is_dir()
+    if is_folder and options.nout is not None:
+        raise ValueError("--nout is for one m-file: in a folder, each function has its own")
+    if options.strip_prefix and not is_folder:
+        raise ValueError(f"--strip-prefix is for a folder, and {options.m_file} is none")
+    function = None if is_folder else locate(options.m_file)[0]
+    with _as_users_program(), Progress() as progress:
+        port, port_file = _load_port(options.port, is_folder)
+        inputs = [options.m_file, options.cases, port_file, options.declare]
         if options.record:
             check_outputs([options.recording], inputs)
         check_outputs([options.json, options.html], [*inputs, options.recording])
-        cases = _load_cases(options.cases)
-        shared = {"nout": options.nout, "paths": options.path, "packages": options.package}
+        cases = _load_cases(options.cases, function)
+        shared = {"paths": options.path, "packages": options.package, "declare": options.declare}
+        shared |= {} if options.nout is None else {"nout": options.nout}
         if options.export:
-            say_how_to_run_export(export_cases(options.m_file, cases, options.export, **shared))
+            export: Callable[..., Path] = export_folder if is_folder else export_cases
+            say_how_to_run_export(export(options.m_file, cases, options.export, **shared))
             return 0
-        names = "rtol", "atol", "strict_shapes", "strict", "recording", "record", "live", "timeout"
-        shared |= {name: getattr(options, name) for name in names}
-        report = compare(options.m_file, function, cases, **shared)
+        names = "rtol atol strict_shapes strict trace coverage recording record live timeout"
+        shared |= {name: getattr(options, name) for name in names.split()}
+        shared |= {"strip_prefix": options.strip_prefix, "progress": progress} if is_folder else {}
+        check: Callable[..., Any] = compare_folder if is_folder else compare
+        report = check(options.m_file, port, cases, **shared)
     if options.json:
         report.write_json(options.json)
     if options.html:
@@ -96,13 +132,21 @@ def _loading(name: str) -> Iterator[None]:
         raise ValueError(f"{name} cannot be loaded: {type(error).__name__}: {error}") from error
 
 
-def _load_port(text: str) -> tuple[Callable[..., Any], str | None]:
-    """The function, and the file that holds it."""
-    home, _, name = text.rpartition(":")
-    if not home or not name:
+def _load_port(text: str, is_package: bool) -> tuple[Any, str | None]:
+    """The function or the package, and the file that holds it."""
+    home, _, name = (text, "", "") if is_package else text.rpartition(":")
+    if not (home and (name or is_package)):
         raise ValueError(f"Name the port as module:function or file.py:function, not {text!r}")
     with _loading(home):
-        module = _import_file(Path(home)) if home.endswith(".py") else importlib.import_module(home)
+        if home.endswith(".py"):
+            module = _import_file(Path(home))
+        elif is_package and not home.isidentifier() and Path(home).is_dir():
+            sys.path.insert(0, str(Path(home).resolve().parent))
+            module = importlib.import_module(Path(home).resolve().name)
+        else:
+            module = importlib.import_module(home)
+    if is_package:
+        return module, getattr(module, "__file__", None)
     found: Any = module
     for part in name.split("."):
         found = getattr(found, part, None)
@@ -123,15 +167,15 @@ def _import_file(path: Path) -> ModuleType:
     return module
 
 
-def _load_cases(name: str) -> Any:
+def _load_cases(name: str, function: str | None) -> Any:
     from pyport.verify.case_files import read_cases
 
     if not name.endswith(".py"):
-        return read_cases(name)
+        return read_cases(name, function)
     with _loading(name):
         cases = getattr(_import_file(Path(name)), "cases", None)
         cases = cases() if callable(cases) else cases
         cases = list(map(copy.deepcopy, cases)) if isinstance(cases, Iterator) else cases
     if cases is None:
-        raise ValueError(f"{name} must define `cases`, a list of argument tuples")
+        raise ValueError(f"{name} must define `cases`, the argument tuples")
     return cases

@@ -1,6 +1,9 @@
 """Check a Python port against its MATLAB original, run in GNU Octave through oct2py.
 
 compare, Report                           run cases on both sides, and explain each mismatch
+compare_folder, FolderReport              the same for a whole toolbox
+capture, load_cases                       take real cases from a script's calls
+Handle                                    a function as an argument
 export_cases                              pack the cases for a machine that has MATLAB itself
 OctaveSession                             one Octave, for many comparisons
 OctaveError, MFileError, RecordingError   what stops a comparison from being made
@@ -11,26 +14,41 @@ from typing import TYPE_CHECKING
 from pyport._lazy import lazy_names
 
 __all__ = [
+    "FolderReport",
+    "Handle",
     "MFileError",
     "OctaveError",
     "OctaveSession",
     "RecordingError",
     "Report",
+    "capture",
     "compare",
+    "compare_folder",
     "export_cases",
+    "load_cases",
 ]
 
 if TYPE_CHECKING:
+    from pyport.verify.capturing import capture
+    from pyport.verify.case_files import load_cases
     from pyport.verify.comparison import compare, export_cases
+    from pyport.verify.folder import compare_folder
     from pyport.verify.octave.process import OctaveError
     from pyport.verify.octave.session import OctaveSession
     from pyport.verify.octave.sources import MFileError
+    from pyport.verify.octave.values import Handle
     from pyport.verify.recording import RecordingError
+    from pyport.verify.reports.folder_report import FolderReport
     from pyport.verify.reports.report import Report
 else:
     __getattr__, __dir__ = lazy_names(
         globals(),
         {
+            "pyport.verify.capturing": ["capture"],
+            "pyport.verify.case_files": ["load_cases"],
+            "pyport.verify.folder": ["compare_folder"],
+            "pyport.verify.octave.values": ["Handle"],
+            "pyport.verify.reports.folder_report": ["FolderReport"],
             "pyport.verify.comparison": ["compare", "export_cases"],
             "pyport.verify.octave.process": ["OctaveError"],
             "pyport.verify.recording": ["RecordingError"],

@@ -1,8 +1,12 @@
-"""Read the cases of `pyport compare`: argument lists in a JSON or MAT file."""
+"""The files of cases: JSON, a MAT file, or the calls that `capture` stored."""
 
+import io
+import itertools
 import json
 import os
 import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,30 +14,96 @@ import numpy as np
 from pyport.files.arrays.matlab_sizes import checked_for_scipy
 from pyport.files.errors import SignalFileError, listed, naming, parsing, quoted
 from pyport.files.source import detect_format, open_source, peek
+from pyport.verify.archive import UnreadableError, pack, read_archive, unpack, write_archive
+from pyport.verify.octave.values import Records, cell, is_sparse, to_matlab
 
-Cases = list[tuple[Any, ...]] | dict[str, tuple[Any, ...]]
+FORMAT = "pyport-cases"
+VERSION = 1
 
 _JSON_FORM = "It must be a list of cases, each a list of arguments, as in [[[1, 2, 4], 3], [0, 1]]"
+_FOLDER_FORM = (
+    "a folder's cases come from pyport capture, or list each function's, as in "
+    '{"smooth": [[[1, 2, 4], 3]]}'
+)
 _MAT_FORM = "Save one with -v7, as in: cases = {{x, 3}, {y, 5}}; save('cases.mat', 'cases', '-v7')"
 
 
-def read_cases(source: str | os.PathLike[str]) -> Cases:
-    """The cases in a JSON or MAT file, or on standard input if `source` is "-"."""
+@dataclass(frozen=True)
+class FromMatlab:
+    """A case whose `inputs` are MATLAB's own values, with its `nargout` if it was captured."""
+
+    inputs: tuple[Any, ...]
+    nargout: int | None = None
+
+
+def save_cases(
+    path: str | os.PathLike[str],
+    cases: Mapping[str, Sequence[FromMatlab]],
+    about: Mapping[str, Any],
+) -> None:
+    arrays = io.BytesIO()
+    entries = {
+        name: [
+            {"nargout": case.nargout, "inputs": [pack(each, arrays) for each in case.inputs]}
+            for case in calls
+        ]
+        for name, calls in cases.items()
+    }
+    write_archive(path, {"format": FORMAT, "version": VERSION, **about, "cases": entries}, arrays)
+
+
+def load_cases(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The cases of each function, by name: from `capture`, or from a JSON object of lists."""
+    return dict(read_cases(path, function=None))
+
+
+def read_cases(source: str | os.PathLike[str], function: str | None) -> Any:
+    """The cases for one `function`, or with None for each. "-" is standard input."""
     name = "standard input" if source == "-" else os.fspath(source)
     with naming(name), open_source(source, lambda done, total: None) as stream:
         match detect_format(stream):
-            case "mat5":
+            case "zip":
+                return _read_captured(stream, function)
+            case "mat5" if function:
                 return _read_mat(stream)
             case "text":
-                return _read_json(stream)
+                return _read_json(stream, function)
+        if function is None:
+            raise SignalFileError(_FOLDER_FORM)
         raise SignalFileError(f"cases come as JSON, Python or a MAT file. {_MAT_FORM}")
 
 
-def _read_json(stream: BinaryIO) -> Cases:
+def _read_captured(stream: BinaryIO, function: str | None) -> Any:
+    try:
+        content, arrays = read_archive(stream, FORMAT, VERSION)
+        cases = {
+            name: [
+                FromMatlab(tuple(unpack(node, arrays) for node in call["inputs"]), call["nargout"])
+                for call in calls
+            ]
+            for name, calls in content["cases"].items()
+        }
+    except UnreadableError as error:
+        raise SignalFileError(f"it {error}") from None
+    except Exception as error:  # the ZIP and JSON readers raise many kinds on damage
+        raise SignalFileError(f"it is damaged, or is not from pyport capture ({error})") from error
+    if function and function not in cases:
+        raise SignalFileError(f"it has no calls of {function}, only of: {listed(cases)}")
+    return cases[function] if function else cases
+
+
+def _read_json(stream: BinaryIO, function: str | None) -> Any:
     if re.match(rb"[#%] Created by Octave", peek(stream, 32)):
         raise SignalFileError(f"it is in Octave's text format. {_MAT_FORM}")
     try:
         content = json.load(stream, object_pairs_hook=_unique_keys)
+        if function is None:
+            if not isinstance(content, dict) or set(map(type, content.values())) - {list}:
+                raise SignalFileError(_FOLDER_FORM)
+            return {
+                name: [_json_case(f"{index} of {name}", case) for index, case in enumerate(cases)]
+                for name, cases in content.items()
+            }
         if isinstance(content, dict):
             return {name: _json_case(name, case) for name, case in content.items()}
         if isinstance(content, list):
@@ -77,7 +147,7 @@ def _from_json(value: Any) -> Any:
     return tuple(map(_from_json, value))
 
 
-def _read_mat(stream: BinaryIO) -> Cases:
+def _read_mat(stream: BinaryIO) -> list[FromMatlab]:
     from scipy.io import loadmat
 
     with parsing("MAT file"):
@@ -92,36 +162,26 @@ def _read_mat(stream: BinaryIO) -> Cases:
     rows = list(zip(stored[name].ravel("F"), classed[name].ravel("F"), strict=True))
     if not all(getattr(case, "dtype", None) == "O" for case, _ in rows):
         raise SignalFileError(f"each case in '{name}' must be a cell of arguments. {_MAT_FORM}")
-    return [tuple(map(_from_mat, case.ravel("F"), classes.ravel("F"))) for case, classes in rows]
+    return [FromMatlab(tuple(_from_mat(case, classes).ravel("F"))) for case, classes in rows]
 
 
 def _from_mat(value: Any, classed: Any) -> Any:
-    """The plainest Python value that goes back to MATLAB as just what it was."""
-    if (
-        type(value) is not np.ndarray
-        or (value.dtype.kind == "U" and value.size > 1)
-        or (value.dtype.kind == "V" and value.size != 1)
-    ):
-        raise SignalFileError(
-            "an argument is an object, a sparse or character matrix or a struct array, which "
-            "cannot be sent to both sides"
-        )
+    """The MATLAB value that SciPy read in these two ways."""
+    if is_sparse(value):
+        return to_matlab(value.astype(bool) if value.dtype == np.uint8 else value)
+    if type(value) is not np.ndarray:
+        raise SignalFileError("an argument is an object, which cannot be sent to both sides")
     if value.dtype.kind == "U":
-        return "".join(value.ravel())
-    if value.dtype.names:
-        return {key: _from_mat(value[key].item(), classed[key].item()) for key in value.dtype.names}
+        rows = [str(row) for row in value.ravel()]
+        return Records.of(cell(rows).T, None) if len(rows) > 1 else "".join(rows)
+    pairs = zip(value.ravel("F"), classed.ravel("F"), strict=True)
+    if names := value.dtype.names:
+        items = [{key: _from_mat(one[key], other[key]) for key in names} for one, other in pairs]
+        return items[0] if len(items) == 1 else Records.of(cell(items, value.shape), names)
     if value.dtype == object and value.size == 1 and value.item() is None:
         return {}  # SciPy's form of a struct with no fields
     if value.dtype == object:
-        items = np.fromiter(map(_from_mat, value.flat, classed.flat), object)
-        return tuple(items) if value.shape == (1, value.size) else items.reshape(value.shape)
-    wanted = np.result_type(classed, np.complex64) if value.dtype.kind == "c" else classed.dtype
-    array = value.astype(wanted)
-    if array.shape != (1, 1):
-        return array[0] if array.shape == (1, array.size) else array
-    number = array[0, 0]
-    if wanted != np.float64:
-        return number
-    # A port needs an int for a length or an index, and an int goes back as a double.
-    is_whole = number.is_integer() and abs(number) < 2**53 and str(number) != "-0.0"
-    return int(number) if is_whole else float(number)
+        return cell(itertools.starmap(_from_mat, pairs), value.shape)
+    return value.astype(
+        np.result_type(classed, np.complex64) if value.dtype.kind == "c" else classed.dtype
+    )

@@ -1,31 +1,20 @@
 """`compare` and `export_cases`: the harness, for any m-file and its port."""
 
 import contextlib
-import copy
-import numbers
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
-from pyport.verify import doubts
-from pyport.verify.export import write_export
-from pyport.verify.matching import cautions
+from pyport.verify.checking import Cases, Subject, coverage_of, read_table, report_on, with_traces
+from pyport.verify.export import export_toolbox
+from pyport.verify.matching.declarations import Declare, Rules, read_declarations
 from pyport.verify.matching.equality import Tolerance
-from pyport.verify.matching.verdict import run_python
-from pyport.verify.octave.driver import Call
+from pyport.verify.octave.header import Header, header_of, is_script
 from pyport.verify.octave.session import DEFAULT_TIMEOUT, OctaveSession
-from pyport.verify.octave.sources import PathLike, Toolbox, locate
+from pyport.verify.octave.sources import MFileError, PathLike, Toolbox, absolute, locate
 from pyport.verify.reference import Settings, obtain
-from pyport.verify.reports.case_result import explain
 from pyport.verify.reports.report import Report
-
-Cases: TypeAlias = Iterable[Any] | Mapping[str, Any]
-
-
-class _Case(NamedTuple):
-    label: str
-    arguments: tuple[Any, ...]
-    call: Call
 
 
 def compare(
@@ -45,6 +34,9 @@ def compare(
     packages: Sequence[str] = (),
     session: OctaveSession | None = None,
     strict: bool = False,
+    trace: bool = False,
+    coverage: bool = False,
+    declare: Declare = None,
 ) -> Report:
     """Run each case through `m_file` in GNU Octave and through `function`, and compare.
 
@@ -80,6 +72,12 @@ def compare(
         An Octave to reuse. Otherwise one is started and stopped, which takes a second or two.
     strict : bool
         Fail on any of the report's `cautions`.
+    trace : bool
+        Watch both sides of the cases that differ, and give each its `divergence`.
+    coverage : bool
+        Find the lines of the m-files that no case ran, as the report's `coverage`.
+    declare : dict, or the path of a TOML file, optional
+        The differences that the port is meant to have, such as ``{"from_zero": ["k"]}``.
 
     Raises
     ------
@@ -93,33 +91,19 @@ def compare(
     if not callable(function):
         raise TypeError(f"The port must be a function, not {function!r}")
     tolerance = Tolerance(rtol, atol, strict_shapes)
-    name, folder = locate(m_file)
-    toolbox = Toolbox.at(folder, paths, packages)
-    table = _read_cases(cases, name, nout)
+    toolbox, name, key, rules = _open(m_file, paths, packages, declare)
+    subject = Subject(name, key, function, read_table(cases, name, nout, rules), rules)
     with contextlib.nullcontext(session) if session else OctaveSession() as octave:
         settings = Settings(octave, timeout, recording, record, live)
-        reference = obtain(toolbox, {name: [case.call for case in table]}, settings)
-    outcomes, sources = reference.outcomes[name], toolbox.sources([name])
-    results = tuple(
-        explain(label, call, outcome, run_python(function, arguments, nout), [tolerance] * nout)
-        for (label, arguments, call), outcome in zip(table, outcomes, strict=True)
-    )
-    agreed = [each for each, case in zip(outcomes, results, strict=True) if case.status == "agree"]
-    return Report(
-        Path(m_file).name,
-        _name_of(function),
-        reference.origin,
-        tolerance,
-        toolbox.fingerprints(sources),
-        reference.environment,
-        results,
-        strict=strict,
-        notes=tuple(doubts.notes(sources, reference.replayed)),
-        general_cautions=(
-            *doubts.cautions(sources, reference.replayed),
-            *cautions.of_all_cases(agreed),
-        ),
-    )
+        reference = obtain(toolbox, {name: [case.call for case in subject.cases]}, settings)
+        report = report_on(subject, toolbox, reference, tolerance, strict)
+        if trace:
+            report = with_traces(report, subject, toolbox, reference, settings)
+        if coverage:
+            report = replace(
+                report, coverage=coverage_of([subject], [key], toolbox, reference, settings)
+            )
+    return report
 
 
 def export_cases(
@@ -130,39 +114,33 @@ def export_cases(
     *,
     paths: Sequence[PathLike] = (),
     packages: Sequence[str] = (),
+    declare: Declare = None,
 ) -> Path:
     """Write the code, the cases and a driver into `folder`, to be run where there is MATLAB.
 
     Running ``pyport_driver`` there saves the file whose path this returns. Give that file to
     `compare` as `recording`, with the same arguments. The driver has been tested in Octave only.
     """
-    name, home = locate(m_file)
-    toolbox = Toolbox.at(home, paths, packages)
-    calls = [case.call for case in _read_cases(cases, name, nout)]
-    if not calls:
-        raise ValueError("There are no cases to export")
-    files, added = toolbox.sources([name]), list(toolbox.roots)[1:]
-    place = Path(folder).expanduser()
-    return write_export(place, calls, files, toolbox.fingerprints(files), added, toolbox.packages)
+    toolbox, name, _, rules = _open(m_file, paths, packages, declare)
+    table = read_table(cases, name, nout, rules)
+    return export_toolbox(toolbox, [case.call for case in table], folder)
 
 
-def _read_cases(cases: Cases, name: str, nout: int) -> list[_Case]:
-    if not isinstance(nout, numbers.Integral) or nout < 1:
-        raise ValueError(f"nout must be a whole number from 1 up, not {nout!r}")
-    if isinstance(cases, str) or not isinstance(cases, Iterable):
-        raise TypeError(f"cases must be a list of argument tuples, not {cases!r}")
-    table = []
-    for label, case in cases.items() if isinstance(cases, Mapping) else enumerate(cases):
-        try:
-            # Copied at once, since a generator may reuse its buffer for the next case.
-            arguments = copy.deepcopy(tuple(case) if isinstance(case, tuple | list) else (case,))
-            table.append(_Case(str(label), arguments, Call.of(name, arguments, int(nout))))
-        except TypeError as error:
-            raise TypeError(f"Case {label} cannot be sent to Octave: {error}") from None
-    return table
-
-
-def _name_of(function: Callable[..., Any]) -> str:
-    name = getattr(function, "__name__", type(function).__name__)
-    module = getattr(function, "__module__", None)
-    return f"{module}:{name}" if module and module != "__main__" else name
+def _open(
+    m_file: PathLike, paths: Sequence[PathLike], packages: Sequence[str], declare: Declare
+) -> tuple[Toolbox, str, str, Rules]:
+    """The m-file's toolbox, its function's name, its key, and what is declared for it."""
+    name, folder = locate(m_file)
+    toolbox = Toolbox.at(folder, paths, packages)
+    key = f"code/{absolute(m_file).relative_to(folder).as_posix()}"
+    data = toolbox.read(key)
+    header = header_of(data)
+    if header is None and is_script(data):
+        raise MFileError(
+            f"{m_file} is a script, so it has no arguments or outputs to compare. Make it a "
+            f"function by a first line such as: function y = {name}(x). If it calls your "
+            f"functions, make cases of those calls: pyport capture {m_file} --toolbox FOLDER "
+            "--out cases.zip"
+        )
+    rules = read_declarations(declare, {name: header or Header([], [], 0)}, whole=False)
+    return toolbox, name, key, rules[name]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pyport.verify.octave.arguments import has_block
 from pyport.verify.octave.driver import Outcome
-from pyport.verify.octave.sources import MATLAB_ONLY, Toolbox, code_of
+from pyport.verify.octave.sources import MATLAB_ONLY, Toolbox, code_of, shown
 from pyport.verify.recording import (
     Recording,
     is_exported,
@@ -52,7 +52,7 @@ def _with_blocks(sources: Mapping[str, bytes]) -> list[str]:
 
 def _names(keys: Sequence[str]) -> str:
     more = f" and {len(keys) - 3} more" * (len(keys) > 3)
-    return ", ".join(key.partition("/")[2] for key in keys[:3]) + more
+    return ", ".join(shown(key) for key in keys[:3]) + more
 
 
 def marked(

@@ -7,7 +7,17 @@ from pathlib import Path
 
 from pyport._atomic import write_together
 from pyport.verify.octave import driver
+from pyport.verify.octave.sources import PathLike, Toolbox, shown
 from pyport.verify.recording import manifest
+
+
+def export_toolbox(toolbox: Toolbox, calls: Sequence[driver.Call], folder: PathLike) -> Path:
+    """Export `calls` with the sources that they need."""
+    if not calls:
+        raise ValueError("There are no cases to export")
+    files, added = toolbox.sources({call.name for call in calls}), list(toolbox.folders)[1:]
+    place = Path(folder).expanduser()
+    return write_export(place, calls, files, toolbox.fingerprints(files), added, toolbox.packages)
 
 
 def write_export(
@@ -27,7 +37,7 @@ def write_export(
     for name in files:
         if ".." in Path(name).parts:
             raise ValueError(
-                f"The code reads {name.partition('/')[2]}, which is outside its folder and so "
+                f"The code reads {shown(name)}, which is outside its folder and so "
                 "cannot be exported: move it beside the m-file"
             )
     cases = io.BytesIO()

@@ -2,13 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import pytest
-
-if TYPE_CHECKING:
-    from pyport.verify.reports.report import Report
-
 
 _CAUTIONS: list[str] = []
 
@@ -34,13 +31,16 @@ def pytest_addoption(parser: "pytest.Parser") -> None:
 
 
 @pytest.fixture(scope="session")
-def assert_port(pytestconfig: "pytest.Config") -> Iterator[Callable[..., "Report"]]:
-    """`pyport.verify.compare` on one shared Octave. A report that does not pass fails the test."""
-    from pyport.verify import OctaveSession, compare
+def assert_port(pytestconfig: "pytest.Config") -> Iterator[Callable[..., Any]]:
+    """`pyport.verify.compare`, or for a folder `compare_folder`, on one shared Octave.
+
+    A report that does not pass fails the test.
+    """
+    from pyport.verify import OctaveSession, compare, compare_folder
     from pyport.verify.octave.process import why_no_octave
     from pyport.verify.recording import is_exported
 
-    def check(*arguments: Any, **keywords: Any) -> "Report":
+    def check(*arguments: Any, **keywords: Any) -> Any:
         __tracebackhide__ = True
         recording = keywords.get("recording")
         hypothesis = sys.modules.get("hypothesis")
@@ -54,12 +54,18 @@ def assert_port(pytestconfig: "pytest.Config") -> Iterator[Callable[..., "Report
         if not (recording or keywords.get("live")) and (obstacle := why_no_octave()):
             pytest.skip(obstacle)
         keywords.setdefault("session", session)
-        report = compare(*arguments, **keywords)
+        first = arguments[0] if arguments else keywords.get("m_file", keywords.get("folder", ""))
+        run: Callable[..., Any] = compare_folder if Path(first).expanduser().is_dir() else compare
+        report = run(*arguments, **keywords)
         if report.passed:
             for caution in report.cautions:
-                _CAUTIONS.append(f"{report.function}: {caution}")
+                _CAUTIONS.append(f"{Path(first).name}: {caution}")
             return report
-        if hypothesis and is_generated and report.counts["both-raise"] == len(report.cases) > 0:
+        if (
+            hypothesis
+            and is_generated
+            and 0 < report.counts.get("both-raise", 0) == len(report.cases)
+        ):
             hypothesis.reject()  # both sides raised. If they always do, Hypothesis fails the test.
         raise AssertionError(str(report))
 

@@ -53,7 +53,7 @@ class Schedule:
         return [("paper", 201), *(("smooth", n) for n in smooth), *(("prime", n) for n in primes)]
 
 
-FULL = Schedule(22, 20, passes=7, rounds=3)
+FULL = Schedule(22, 20, passes=7, rounds=2)
 QUICK = Schedule(16, 12, passes=1, rounds=3, factors=(2,))
 
 

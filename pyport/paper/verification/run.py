@@ -10,6 +10,7 @@ from pyport.paper.original import Code, matlab_ref
 from pyport.paper.signals import Case
 from pyport.paper.verification import checks
 from pyport.paper.verification.cases import SEED, case_table
+from pyport.paper.verification.inside import look_inside
 from pyport.paper.verification.references import (
     Reference,
     exported_reference,
@@ -69,8 +70,12 @@ def verify(
         if not obstacle:
             references.append(live_reference(code, cases, session, timeout))
         python_side = pending.result()
+    inside = None
+    if original and not obstacle:
+        progress("Looking inside the listings")
+        inside = look_inside(original, cases, session, timeout)
     progress("Comparing, and summing the equations directly")
-    return build_report(cases, python_side, references) | {"not_live": obstacle}
+    return build_report(cases, python_side, references, inside) | {"not_live": obstacle}
 
 
 def run_python_side(cases: Sequence[Case], port: checks.Port = checks.PORT) -> PythonSide:
@@ -81,7 +86,10 @@ def run_python_side(cases: Sequence[Case], port: checks.Port = checks.PORT) -> P
 
 
 def build_report(
-    cases: Sequence[Case], python_side: PythonSide, references: Sequence[Reference]
+    cases: Sequence[Case],
+    python_side: PythonSide,
+    references: Sequence[Reference],
+    inside: dict[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Hold the port to each reference, and the first reference to the equations."""
     first = references[0]
@@ -109,6 +117,8 @@ def build_report(
         "departures_explained": all(row["equation"]["status"] != "unexplained" for row in rows),
         "idiomatic_equals_equations": all(row["idiomatic"]["status"] != "wrong" for row in rows),
     }
+    if inside and inside["cases"]:
+        verdicts["variables_equal_listings"] = not inside["differences"]
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -119,5 +129,6 @@ def build_report(
         "seed": SEED,
         "environment": environment(),
         "sources": python_fingerprints(),
+        "inside": inside,
         "cases": rows,
     }

@@ -82,6 +82,18 @@ def _verdict_lines(rows: list[Row]) -> list[str]:
     ]
 
 
+def _inside_lines(inside: dict[str, Any] | None) -> list[str]:
+    if inside is None:
+        return []
+    missed = (f"{name}:{line}" for name, lines in inside["missed"].items() for line in lines)
+    coverage = f"   Coverage: {inside['coverage']}. {', '.join(missed)}".rstrip()
+    if not inside["cases"]:
+        return [coverage.strip()]
+    question = "4. Do n, idx, m, inds, X and phase equal the listings'?"
+    failures = [(each, each["problem"]) for each in inside["differences"]]
+    return [*_answer(question, failures, f"YES, in {inside['cases']} cases."), coverage]
+
+
 def summarise(report: dict[str, Any]) -> str:
     rows = report["cases"]
     groups = dict.fromkeys(row["group"] for row in rows)
@@ -98,6 +110,7 @@ def summarise(report: dict[str, Any]) -> str:
         "* With an infinite sample, Inf and NaN count as one: the platform decides which.",
         f"+ May differ by {ULP_A_PERIOD} ULP more for each period, which a power multiplies by.",
         *_verdict_lines(rows),
+        *_inside_lines(report.get("inside")),
         "PASSED" if report["passed"] else "FAILED",
     ]
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from pyport.verify.octave.values import Array, Opaque, cell, is_sparse
+from pyport.verify.octave.values import Array, Handle, Opaque, Records, cell, is_sparse
 
 _CLASSES = {"float64": "double", "complex128": "double", "bool": "logical"}
 _CLASSES |= {"float32": "single", "complex64": "single"}
@@ -72,6 +72,8 @@ def describe(value: Any) -> str:
     """A few words for a value of either side."""
     if isinstance(value, np.ndarray):
         kind = "cell" if value.dtype == object else class_of(value)
+        if isinstance(value, Records):
+            kind = "text" if value.names is None else "struct"
         size = f"{value.size}-element" if value.ndim == 1 else "×".join(map(str, value.shape))
         return f"{size or 'scalar'} {kind}"
     if is_sparse(value):
@@ -80,6 +82,8 @@ def describe(value: Any) -> str:
         return repr(value if len(value) <= 60 else value[:57] + "...")
     if isinstance(value, Mapping):
         return f"struct with the fields {sorted(map(str, value))}"
+    if isinstance(value, Handle):
+        return value.code
     return value.kind if isinstance(value, Opaque) else type(value).__name__
 
 
@@ -163,18 +167,24 @@ def as_struct(port: Any) -> Mapping[Any, Any] | None:
     return {name: getattr(port, name) for name in names if not name.startswith("_")} or None
 
 
-def _struct_differences(
-    reference: dict[Any, Any], port: Any, tolerance: Tolerance, where: str
-) -> Iterator[Difference]:
+def fields_of(port: Any, reference: Mapping[Any, Any]) -> Mapping[Any, Any] | None:
+    """The fields of what stands for the struct `reference`, if anything does."""
     if isinstance(port, list) and len(port) == 1:  # a struct array that has one element
         port = port[0]
     found = as_struct(port)
+    if found is None or isinstance(port, Mapping):
+        return found
+    asked = (name for name in reference if hasattr(type(port), str(name)))  # such as properties
+    return {name: getattr(port, name) for name in asked} | dict(found)
+
+
+def _struct_differences(
+    reference: dict[Any, Any], port: Any, tolerance: Tolerance, where: str
+) -> Iterator[Difference]:
+    found = fields_of(port, reference)
     if found is None:
         yield _unlike(where, reference, port)
         return
-    if not isinstance(port, Mapping):  # an object may compute a field when it is asked
-        asked = (name for name in reference if hasattr(type(port), str(name)))
-        found = {name: getattr(port, name) for name in asked} | dict(found)
     for side, has, lacks in (("reference", reference, found), ("port", found, reference)):
         if extra := sorted(str(name) for name in has if name not in lacks):
             yield Difference(where, f"only the {side} has the fields {extra}", reference, port)
@@ -183,8 +193,8 @@ def _struct_differences(
             yield from differences(item, found[name], tolerance, f"{where}.{name}")
 
 
-def _as_cell(port: Any, shape: tuple[int, ...]) -> Array | None:
-    if isinstance(port, np.ndarray) and port.dtype.kind in "OU":
+def as_cell(port: Any, shape: tuple[int, ...]) -> Array | None:
+    if isinstance(port, np.ndarray) and port.dtype.kind in "OUV":
         return port
     if not isinstance(port, list | tuple):
         return None
@@ -198,7 +208,7 @@ def _as_cell(port: Any, shape: tuple[int, ...]) -> Array | None:
 def _cell_differences(
     reference: Array, port: Any, tolerance: Tolerance, where: str
 ) -> Iterator[Difference]:
-    items = _as_cell(port, reference.shape)
+    items = as_cell(port, reference.shape)
     strict = tolerance.strict_shapes and isinstance(port, np.ndarray)  # a list has no orientation
     if items is None or (fitted := aligned(reference, items, strict)) is None:
         yield _unlike(where, reference, port if items is None else items)
@@ -208,7 +218,7 @@ def _cell_differences(
         yield from differences(expected, found, tolerance, f"{where}{{{number}}}")
 
 
-def _as_numbers(port: Any) -> Array | None:
+def as_numbers(port: Any) -> Array | None:
     if port is None:
         return np.zeros((0, 0))
     if np.ma.is_masked(port):
@@ -244,7 +254,7 @@ def _stored_entries(reference: Any, port: Any) -> tuple[Array, Array, Array]:
 def _array_differences(
     reference: Any, port: Any, tolerance: Tolerance, where: str
 ) -> Iterator[Difference]:
-    array: Any = _as_numbers(port)
+    array: Any = as_numbers(port)
     places = None
     if array is not None and (is_sparse(reference) or is_sparse(array)):
         if is_sparse(array) and array.dtype.kind in "iu":  # MATLAB has no sparse integers

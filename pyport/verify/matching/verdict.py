@@ -2,7 +2,7 @@
 
 import copy
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -36,11 +36,16 @@ class Verdict:
         return self.problem or "; ".join(found)
 
 
-def run_python(function: Callable[..., Any], arguments: Sequence[Any], nout: int) -> Outcome:
-    """Call `function` on copies of `arguments`. Several outputs come as a tuple or a list."""
-    copies = copy.deepcopy(tuple(arguments))
+def run_python(
+    function: Callable[..., Any],
+    arguments: Sequence[Any],
+    nout: int,
+    keywords: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """Call `function` on copies of its arguments. Several outputs come as a tuple or a list."""
+    copies, named = copy.deepcopy((tuple(arguments), keywords or {}))
     try:
-        result = function(*copies)
+        result = function(*copies, **named)
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)[:0:-1][:_FRAMES]
         return Outcome(

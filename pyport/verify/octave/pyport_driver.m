@@ -89,7 +89,9 @@ sigterm_dumps_octave_core(false);
 % These are about how the code is written, not about what it computes.
 warning('off', 'octave:get_input:invalid_utf8');
 warning('off', 'Octave:legacy-function');
+warning('off', 'Octave:function-name-clash');
 warning('off', 'Octave:possible-matlab-short-circuit');
+warning('off', 'Octave:possible-matlab-short-circuit-operator');
 warning('off', 'Octave:shadowed-function');
 PAGER('cat');  % or 'more on' waits for a key
 for k = 1:numel(packages)
@@ -213,7 +215,7 @@ end
 % Readers of MAT files disagree about text, structs and complex infinities, so
 % only real arrays cross as they are. All else is a cell that starts with a tag:
 % 1 complex, 2 text, 3 cell, 4 struct, 5 anything that cannot be compared,
-% 6 sparse, 7 containers.Map.
+% 6 sparse, 7 containers.Map, 8 a character matrix, 9 the code of a function handle.
 
 function node = pyport_encode_whole(value)
 node = pyport_encode(value);
@@ -236,7 +238,7 @@ elseif isnumeric(value) || islogical(value)
 elseif ischar(value) && size(value, 1) <= 1
     node = {2, pyport_to_utf8(value(:).')};
 elseif ischar(value)
-    node = pyport_encode(num2cell(value, 2));
+    node = {8, pyport_encode(num2cell(value, 2))};
 elseif iscell(value)
     node = {3, size(value), pyport_each(@pyport_encode, value)};
 elseif isstruct(value)
@@ -264,14 +266,27 @@ elseif node{1} == 3
     value = reshape(pyport_each(@pyport_decode, node{3}), node{2});
 elseif node{1} == 6
     value = sparse(node{3}(1, :), node{3}(2, :), node{4}, node{2}(1), node{2}(2));
+elseif node{1} == 4 && prod(node{2}) == 0
+    names = pyport_each(@pyport_decode, node{3});
+    value = reshape(cell2struct(cell(numel(names), 0), names, 1), node{2});
+elseif node{1} == 8
+    value = char(pyport_decode(node{2}));
+elseif node{1} == 9
+    value = pyport_handle(pyport_decode(node{2}));
 else
     names = pyport_each(@pyport_decode, node{3});
     fields = pyport_each(@pyport_decode, node{4});
-    value = struct();
+    value = repmat(struct(), node{2});
     for k = 1:numel(names)
-        value.(names{k}) = fields{k};
+        [value.(names{k})] = fields{k:numel(names):end};
     end
 end
+end
+
+
+function pyport_made = pyport_handle(pyport_code)
+% In a function of its own, so that the code can capture none of the driver's variables.
+pyport_made = eval(pyport_code);
 end
 
 

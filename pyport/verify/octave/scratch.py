@@ -48,9 +48,14 @@ class Workplace:
 
 
 @contextmanager
-def workplace(toolbox: Toolbox, changed: Mapping[str, bytes]) -> Iterator[Workplace]:
-    """The toolbox's own folders, or if any files are `changed`, a mirror of them with helpers/."""
-    folder, *paths = toolbox.roots.values()
+def workplace(
+    toolbox: Toolbox, changed: Mapping[str, bytes], tools: Path | None = None
+) -> Iterator[Workplace]:
+    """The toolbox's own folders, or if any files are `changed`, a mirror of them.
+
+    A mirror's path ends in a scratch folder, with the m-files of helpers/ and of `tools`.
+    """
+    folder, *paths = toolbox.folders.values()
     if not changed:
         yield Workplace(folder, paths, toolbox.packages)
         return
@@ -71,6 +76,8 @@ def workplace(toolbox: Toolbox, changed: Mapping[str, bytes]) -> Iterator[Workpl
         for each in real:
             _link_entries(each, mirrored(each), top)
         helpers = Path(shutil.copytree(_HELPERS, top / "helpers"))
+        if tools:
+            shutil.copytree(tools, helpers, dirs_exist_ok=True)
         yield Workplace(
             mirrored(folder),
             [*map(mirrored, paths), helpers],

@@ -5,7 +5,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple, Self, TypeAlias
@@ -44,10 +44,19 @@ def locate(path: PathLike) -> tuple[str, Path]:
         raise MFileError(f"The m-file {path} is empty")
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         raise MFileError(f"The m-file {path} is UTF-16, which Octave cannot read: use UTF-8")
+    return callable_name(file)
+
+
+def callable_name(file: Path) -> tuple[str, Path]:
     name, folder = file.stem, file.parent
     while folder.name.startswith("+"):
         name, folder = f"{folder.name[1:]}.{name}", folder.parent
     return name, folder
+
+
+def shown(key: str) -> str:
+    """A file's name for its user: its place in its root."""
+    return key.partition("/")[2]
 
 
 def absolute(path: PathLike) -> Path:
@@ -69,6 +78,7 @@ class Toolbox:
 
     roots: Mapping[str, Path]
     packages: tuple[str, ...] = ()
+    subfolders: tuple[str, ...] = ()  # the keys of those below "code" that are on the path too
     _contents: dict[str, bytes] = field(default_factory=dict, repr=False)
     _named: dict[str, set[str]] = field(default_factory=dict, repr=False)
 
@@ -84,6 +94,38 @@ class Toolbox:
             if os.pathsep in str(other):
                 raise MFileError(f"Octave's path cannot hold {other}, which has a {os.pathsep!r}")
         return cls(roots, (packages,) if isinstance(packages, str) else tuple(packages))
+
+    def with_subfolders(self) -> Self:
+        code, found = self.roots["code"], []
+        for folder, others, files in os.walk(code):
+            others[:] = sorted(other for other in others if is_plain_folder(other))
+            has_code = any(name.endswith(".m") for name in files) or any(Path(folder).glob("[+@]*"))
+            if has_code and Path(folder) != code:
+                found.append(f"code/{Path(folder).relative_to(code).as_posix()}")
+            if len(found) > _SEARCHED_FOLDERS:
+                raise MFileError(f"{code} has m-files in over {_SEARCHED_FOLDERS} folders")
+        return replace(self, subfolders=tuple(found), _named={})
+
+    @cached_property
+    def folders(self) -> dict[str, Path]:
+        """The working folder and then the path, by key."""
+        code, *others = self.roots
+        return {key: self.path(key) for key in (code, *self.subfolders, *others)}
+
+    def m_files(self) -> list[str]:
+        """The keys of all m-files under "code", in the order of the path."""
+        homes = ["code", *self.subfolders]
+        keys = (
+            "/".join((key, *place))
+            for key in homes
+            for place in sorted(_code_files(self.path(key)))
+        )
+        return [key for key in keys if key.endswith(".m")]
+
+    def named_in(self, key: str) -> set[str]:
+        """The code files that the file at `key` names outright."""
+        words = _mentions(self.read(key)).words - _DYNAMIC
+        return set[str]().union(*(self._by_word.get(word, ()) for word in words))
 
     def path(self, key: str) -> Path:
         label, _, place = key.partition("/")
@@ -127,7 +169,7 @@ class Toolbox:
                 os.walk(top), range(_SEARCHED_FOLDERS), strict=False
             ):
                 others[:] = sorted(other for other in others if is_plain_folder(other))
-                if f"{name}.m" in files and Path(folder) not in self.roots.values():
+                if f"{name}.m" in files and Path(folder) not in self.folders.values():
                     return Path(folder)
         return None
 
@@ -135,7 +177,7 @@ class Toolbox:
     def _by_word(self) -> dict[str, set[str]]:
         """The code files that each word can reach."""
         index: dict[str, set[str]] = {}
-        for label, root in self.roots.items():
+        for label, root in self.folders.items():
             for place in _code_files(root):
                 # A class's methods are reached through operators too, with no word to show it.
                 classes = [part[1:] for part in place[:-1] if part[0] == "@"]
@@ -145,7 +187,7 @@ class Toolbox:
 
     def _files_named(self, mentions: "_Mentions") -> set[str]:
         found = set[str]().union(*(self._by_word.get(word, ()) for word in mentions.words))
-        for label, root in self.roots.items():
+        for label, root in self.folders.items():
             for name in mentions.files:
                 # os.path, unlike pathlib, answers False for text that is too long to be a name.
                 if not os.path.isabs(name) and os.path.isfile(f"{root}/{name}"):  # noqa: PTH113, PTH117

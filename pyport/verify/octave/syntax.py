@@ -3,12 +3,25 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from pyport._extras import require
 
 if TYPE_CHECKING:
     from tree_sitter import Node
+
+
+# The grammar is MATLAB's. It is shown these words of the same length, so no place moves.
+_OCTAVES_OWN = {
+    rb"#": b"%",
+    rb"!": b"~",
+    rb"\bend(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)\b": b"end",
+    rb"\bunwind_protect_cleanup\b": b"catch",
+    rb"\bunwind_protect\b": b"try",
+    rb"(?<![=<>~])\.?[-+*/^|&]=": b"=",
+    rb"(?<=[\w)])(\+\+|--)(?=[ \t]*[;\n])": b"=1",
+}
 
 
 class Edit(NamedTuple):
@@ -42,11 +55,15 @@ class Source:
 def _parse(data: bytes) -> "Node":
     tree_sitter = require("tree_sitter", "octave", "Reading m-files")
     grammar = require("tree_sitter_matlab", "octave", "Reading m-files")
-    ascii_only = re.sub(rb"[\x80-\xff]", b"_", data)
-    root: Node = (
-        tree_sitter.Parser(tree_sitter.Language(grammar.language())).parse(ascii_only).root_node
-    )
+    plain = re.sub(rb"[\x80-\xff]", b"_", data)
+    for pattern, word in _OCTAVES_OWN.items():
+        plain = re.sub(pattern, partial(_in_place_of, word), plain)
+    root: Node = tree_sitter.Parser(tree_sitter.Language(grammar.language())).parse(plain).root_node
     return root
+
+
+def _in_place_of(word: bytes, found: re.Match[bytes]) -> bytes:
+    return word.ljust(len(found[0]))
 
 
 def children(node: "Node | None", *kinds: str) -> list["Node"]:

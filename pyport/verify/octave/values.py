@@ -1,14 +1,16 @@
 """Python values as MATLAB sees them, and the form in which they cross in a MAT file.
 
-A MATLAB value is held as a `str`, a `dict` (a 1×1 struct), a `Map`, an `Opaque`, a sparse array, or
-an array of two or more dimensions: numeric, boolean, or of objects (a cell or a struct array).
+A MATLAB value is held as a `str`, a `dict` (a 1×1 struct), a `Map`, a `Handle`, an `Opaque`, a
+sparse array, or an array of two or more dimensions: numeric, boolean, or of objects (a cell or
+`Records`).
 pyport_driver.m has the other half of `encode` and `decode`.
 """
 
 import hashlib
 import math
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -18,7 +20,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
-_COMPLEX, _TEXT, _CELL, _STRUCT, _OPAQUE, _SPARSE, _MAP = map(float, range(1, 8))
+_COMPLEX, _TEXT, _CELL, _STRUCT, _OPAQUE, _SPARSE, _MAP, _ROWS, _HANDLE = map(float, range(1, 10))
+# NumPy's functions that MATLAB has too, there with "a" for "arc".
+_SHARED = r"(arc)?(sin|cos|tan)h?|exp|expm1|log(2|10|1p)?|sqrt|sign|floor|ceil|hypot|abs|conj"
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,46 @@ class Opaque:
 
 class Map(dict[str | float, Any]):
     """A ``containers.Map``."""
+
+
+@dataclass(frozen=True)
+class Handle:
+    """A function as an argument: MATLAB code such as ``"@(x) x.^2"``, and what the port gets."""
+
+    code: str
+    function: Callable[..., Any]
+
+    def __post_init__(self) -> None:
+        if not (
+            isinstance(self.code, str) and self.code.startswith("@") and callable(self.function)
+        ):
+            raise TypeError(f'A Handle takes code such as "@sin" and a function, not {self!r}')
+
+
+def numpy_name(function: Any) -> str:
+    """MATLAB's name for one of NumPy's functions that both have, and otherwise ""."""
+    name = function.__name__ if isinstance(function, np.ufunc) else ""
+    name = {"absolute": "abs", "conjugate": "conj"}.get(name, name)
+    is_shared = re.fullmatch(_SHARED, name) and getattr(np, name) is function
+    return name.replace("arc", "a") if is_shared else ""
+
+
+class Records(np.ndarray[Any, Any]):
+    """A struct array of dicts with these `names`, or with None a character matrix of strings.
+
+    Both compare as cells do, but go back to MATLAB as what they were.
+    """
+
+    names: tuple[str, ...] | None = None
+
+    def __array_finalize__(self, other: Any) -> None:
+        self.names = getattr(other, "names", None)
+
+    @classmethod
+    def of(cls, items: Array, names: Iterable[str] | None) -> "Records":
+        records = items.view(cls)
+        records.names = None if names is None else tuple(names)
+        return records
 
 
 def is_sparse(value: Any) -> bool:
@@ -88,6 +132,16 @@ def to_matlab(value: Any) -> Any:
     """What an argument is in MATLAB. As there, a number that is typed as ``3`` is a double."""
     if isinstance(value, str):
         return str(value)
+    if isinstance(value, Handle | Records):
+        return value
+    if name := numpy_name(value):
+        return Handle(f"@{name}", value)
+    if callable(value):
+        raise TypeError('give a function with its MATLAB code, as Handle("@(x) x.^2", function)')
+    if isinstance(value, np.ndarray) and (names := value.dtype.names):
+        rows = np.atleast_2d(value)
+        items = ({name: to_matlab(row[name]) for name in names} for row in rows.ravel("F"))
+        return Records.of(cell(items, rows.shape), names)
     if value is None or (isinstance(value, list) and not value):
         return np.zeros((0, 0))
     if is_sparse(value):
@@ -111,6 +165,29 @@ def to_matlab(value: Any) -> Any:
     return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
+def to_python(value: Any) -> Any:
+    """The plainest Python value that stands for a MATLAB one."""
+    if isinstance(value, dict):
+        return {key: to_python(item) for key, item in value.items()}
+    if is_sparse(value):
+        return scipy.sparse.csr_matrix(value)  # whose * is MATLAB's
+    if not isinstance(value, np.ndarray):
+        return value
+    if isinstance(value, Records) and min(value.shape) <= 1:
+        return list(map(to_python, value.flat))
+    if value.dtype == object:
+        items = cell(map(to_python, value.ravel("F")), value.shape)
+        return tuple(items.flat) if value.shape == (1, value.size) else items
+    if value.shape != (1, 1):
+        return np.array(value[0] if value.shape == (1, value.size) else value)
+    number = value[0, 0]
+    if value.dtype != np.float64:
+        return number
+    # A port needs an int for a length or an index, and an int goes back as a double.
+    is_whole = number.is_integer() and abs(number) < 2**53 and str(number) != "-0.0"
+    return int(number) if is_whole else float(number)
+
+
 def encode(value: Any) -> Array:
     """A MATLAB value as `scipy.io.savemat` is to write it."""
     if isinstance(value, str):
@@ -118,6 +195,13 @@ def encode(value: Any) -> Array:
     if isinstance(value, dict):
         names, fields = cell(map(encode, value)), cell(map(encode, value.values()))
         return cell([_STRUCT, np.ones(2), names, fields])
+    if isinstance(value, Handle):
+        return cell([_HANDLE, encode(value.code)])
+    if isinstance(value, Records):
+        if value.names is None:
+            return cell([_ROWS, encode(np.asarray(value))])
+        fields = cell(encode(item[name]) for item in value.ravel("F") for name in value.names)
+        return cell([_STRUCT, np.array(value.shape, float), cell(map(encode, value.names)), fields])
     if is_sparse(value):
         places = np.array([value.row, value.col], float) + 1
         return cell([_SPARSE, np.array(value.shape, float), places, np.atleast_2d(value.data)])
@@ -139,6 +223,8 @@ def decode(node: Array) -> Any:
         return _text(parts[0])
     if tag == _OPAQUE:
         return Opaque(_text(parts[0]))
+    if tag == _ROWS:
+        return Records.of(decode(parts[0]), None)
     if tag == _SPARSE:
         rows, columns = parts[1] - 1
         return sparse(parts[0].ravel(), rows, columns, decode(parts[2]))
@@ -151,8 +237,7 @@ def decode(node: Array) -> Any:
         names = [decode(name) for name in parts[1].ravel()]
         fields = iter(items)
         items = [{name: next(fields) for name in names} for _ in range(math.prod(shape))]
-        if len(items) == 1:
-            return items[0]
+        return items[0] if len(items) == 1 else Records.of(cell(items, shape), names)
     return cell(items, shape)
 
 
@@ -167,7 +252,11 @@ def _text(codes: Array) -> str:
 def fingerprint(value: Any) -> str:
     """A SHA-256 of a MATLAB value's class, shape and bits that is the same on every platform."""
     digest = hashlib.sha256()
-    if isinstance(value, str):
+    if isinstance(value, Records):
+        digest.update(ascii(value.names).encode())
+    if isinstance(value, Handle):
+        digest.update(b"handle:" + value.code.encode())
+    elif isinstance(value, str):
         digest.update(b"text:" + value.encode("utf-8", "surrogatepass"))
     elif isinstance(value, dict):
         digest.update(ascii([(key, fingerprint(item)) for key, item in value.items()]).encode())

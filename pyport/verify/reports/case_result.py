@@ -38,6 +38,22 @@ class Mismatch:
 
 
 @dataclass(frozen=True)
+class Divergence:
+    """The m-file's first statement from which the port never recovers, and the port's nearest."""
+
+    file: str
+    line: int
+    variable: str
+    source: str
+    value: str
+    port_file: str = ""
+    port_line: int = 0
+    port_source: str = ""
+    port_value: str = ""
+    causes: tuple[Cause, ...] = ()
+
+
+@dataclass(frozen=True)
 class CaseResult:
     """How one case came out. `label` is its index from 0, or its key if the cases had keys."""
 
@@ -51,6 +67,9 @@ class CaseResult:
     reference_stack: tuple[str, ...] = ()
     port_stack: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+    divergence: Divergence | None = None
+    trace_notes: tuple[str, ...] = ()
 
 
 def explain(

@@ -1,12 +1,13 @@
 """The blocks that a report is made of, and their two forms: text, and a page."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from pyport._html import element, facts, page, table
+from pyport._html import element, facts, listing, page, table
 
 _STYLES = {"agree": "good", "both raise": "unsure", "DIFFER": "bad", "UNVERIFIED": "bad"}
+_STYLES |= {"not ported": "unsure", "no cases": "unsure"}
 
 
 @dataclass(frozen=True)
@@ -17,12 +18,32 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
+    """On a page, a first cell that is in `leads_to` is a link to the heading of that anchor."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    leads_to: Collection[str] = ()
 
 
-Block: TypeAlias = str | Facts | Table
+@dataclass(frozen=True)
+class Heading:
+    """Begins a section, which has the titled blocks that follow as its parts."""
+
+    title: str
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Source code for a page, with a mark for some of its lines."""
+
+    title: str
+    source: str
+    marks: Mapping[int, str]
+
+
+Block: TypeAlias = str | Facts | Table | Heading | Listing
 
 
 def as_text(blocks: Iterable[Block]) -> str:
@@ -34,11 +55,11 @@ def _lines(block: Block) -> Iterator[str]:
         yield block
         return
     if block.title:
-        yield block.title
+        yield f"== {block.title}" if isinstance(block, Heading) else block.title
     if isinstance(block, Facts):
         for name, text in block.pairs:
             yield f"  {name + ':':<15}{text}".replace("\n", "\n" + " " * 17)
-    else:
+    elif isinstance(block, Table):
         rows = [block.header, *block.rows]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         for row in rows:
@@ -47,18 +68,27 @@ def _lines(block: Block) -> Iterator[str]:
 
 def as_page(title: str, verdict: str, blocks: Iterable[Block]) -> str:
     style = "passed" if verdict.startswith("PASSED") else "failed"
-    parts = [part for block in blocks for part in _html(block)]
+    parts: list[str] = []
+    level = "h2"
+    for block in blocks:
+        level = "h3" if isinstance(block, Heading) else level
+        parts += _html(block, level)
     return page(title, [f"<p>{element('b', verdict, style)}</p>", *parts])
 
 
-def _html(block: Block) -> Iterator[str]:
+def _html(block: Block, level: str) -> Iterator[str]:
     if isinstance(block, str):
         for line in block.splitlines():
             yield element("p", line, "caution" if line.startswith("Caution") else None)
         return
-    if block.title:
-        yield element("h2", block.title)
-    if isinstance(block, Facts):
-        yield facts(block.pairs)
+    if isinstance(block, Heading):
+        yield element("h2", block.title, anchor=block.anchor)
+    elif isinstance(block, Listing):
+        yield listing(block.title, block.source, block.marks)
     else:
-        yield table(block.header, block.rows, _STYLES)
+        if block.title:
+            yield element(level, block.title)
+        if isinstance(block, Facts):
+            yield facts(block.pairs)
+        else:
+            yield table(block.header, block.rows, _STYLES, block.leads_to)

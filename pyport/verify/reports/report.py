@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from pyport._atomic import write_text
@@ -10,6 +10,7 @@ from pyport._json import write_json
 from pyport.verify.matching.equality import Tolerance
 from pyport.verify.reports.case_result import CaseResult
 from pyport.verify.reports.content import Block, Facts, Table, as_page, as_text
+from pyport.verify.reports.coverage import Coverage
 from pyport.verify.reports.wording import case_facts, cases_named, errors_in_groups
 
 FORMAT = "pyport-comparison"
@@ -44,6 +45,8 @@ class Report:
     strict: bool = False
     notes: tuple[str, ...] = ()
     general_cautions: tuple[str, ...] = ()
+    declared: tuple[str, ...] = ()
+    coverage: Coverage | None = None
 
     @property
     def counts(self) -> dict[str, int]:
@@ -105,17 +108,24 @@ class Report:
         cautions[limit:] = [f"... and {len(cautions) - limit} more"] * (len(cautions) > limit)
         return [*blocks, "\n".join(cautions)]
 
+    def remarks(self) -> list[str]:
+        """The notes, and what was declared."""
+        return [*self.notes, *(f"Declared: {each}" for each in self.declared)]
+
     def __str__(self) -> str:
-        head = [f"{self.function} against {self.port}", f"Reference: {self.reference}", *self.notes]
-        return as_text(["\n".join(head), *self.explanation(SHOWN_AS_TEXT), self.verdict()])
+        head = [f"{self.function} against {self.port}", f"Reference: {self.reference}"]
+        lines = self.coverage.blocks(with_source=False) if self.coverage else []
+        blocks = ["\n".join(head + self.remarks()), *self.explanation(SHOWN_AS_TEXT), *lines]
+        return as_text([*blocks, self.verdict()])
 
     def to_dict(self) -> dict[str, Any]:
         """All of the report, as `write_json` stores it."""
-        content = asdict(self)
+        content = asdict(replace(self, coverage=None))
         del content["general_cautions"]
+        content["coverage"] = self.coverage and self.coverage.to_dict()
         for case in content["cases"]:
-            for mismatch in case["mismatches"]:
-                mismatch["causes"] = [cause._asdict() for cause in mismatch["causes"]]
+            for each in filter(None, [*case["mismatches"], case["divergence"]]):
+                each["causes"] = [cause._asdict() for cause in each["causes"]]
         head = {"format": FORMAT, "version": VERSION, "passed": self.passed, "counts": self.counts}
         return head | {"cautions": self.cautions} | content
 
@@ -127,8 +137,9 @@ class Report:
         rows = [[case.label, case.call, _STATUS[case.status]] for case in self.cases]
         blocks = [
             settings(self.reference, self.tolerance),
-            *self.notes,
+            *self.remarks(),
             *self.explanation(SHOWN_ON_PAGE),
+            *(self.coverage.blocks(with_source=True) if self.coverage else []),
             Table("All cases", ["Case", "Call", "Result"], rows),
             provenance(self.environment, self.sources),
         ]

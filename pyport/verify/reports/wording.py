@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from pyport.verify.matching.causes import Cause
 from pyport.verify.reports.case_result import CaseResult, Mismatch
 from pyport.verify.reports.content import Block, Facts
 
@@ -20,10 +21,23 @@ def case_facts(case: CaseResult, limit: int) -> Iterator[tuple[str, str]]:
             yield side, error
         if stack:
             yield f"{side} at", "\ncalled from ".join(stack)
+    found = case.divergence
+    if found:
+        yield "diverges at", f"{found.file}:{found.line}  {found.source}\n{found.value}"
+        if found.port_file:
+            place = f"{found.port_file}:{found.port_line}  {found.port_source}"
+            yield (
+                "in the port",
+                f"{place if found.port_line else found.port_file}\n{found.port_value}",
+            )
+        yield from _cause_facts(found.causes)
+    yield from (("trace", note) for note in case.trace_notes)
     for mismatch in case.mismatches[:limit]:
         yield from _mismatch_facts(mismatch)
+        yield from _cause_facts(() if found and found.causes else mismatch.causes)
     if len(case.mismatches) > limit:
         yield "and", f"{len(case.mismatches) - limit} more differences"
+    yield from (("try", advice) for advice in case.advice)
 
 
 def _errors(case: CaseResult) -> Iterator[tuple[str, str, Sequence[str]]]:
@@ -46,7 +60,8 @@ def errors_in_groups(cases: Sequence[CaseResult], limit: int) -> list[Block]:
             [
                 (side, error + "".join(f" ({place})" for place in stack[:1]))
                 for side, error, stack in _errors(group[0])
-            ],
+            ]
+            + [("try", advice) for advice in group[0].advice],
         )
         for group in list(groups.values())[:limit]
     ]
@@ -66,5 +81,8 @@ def _mismatch_facts(mismatch: Mismatch) -> Iterator[tuple[str, str]]:
             f"{worst.absolute_error:.3g} absolute, {worst.relative_error:.3g} relative, "
             f"{worst.ulp_error:.3g} ULP",
         )
-    for number, cause in enumerate(mismatch.causes):
+
+
+def _cause_facts(causes: Sequence[Cause]) -> Iterator[tuple[str, str]]:
+    for number, cause in enumerate(causes):
         yield "or" if number else "likely cause", f"{cause.name}: {cause.advice}"

@@ -11,6 +11,8 @@ from pyport import fourier_transform
 from pyport.faithful import listings, matlab
 from pyport.paper.original import matlab_ref
 from pyport.paper.verification import checks
+from pyport.paper.verification.cases import case_table
+from pyport.paper.verification.inside import look_inside
 from pyport.paper.verification.references import (
     SHIPPED_RECORDING,
     live_reference,
@@ -136,3 +138,14 @@ def test_the_recording_can_be_remade(cases, original, octave, tmp_path):
 def test_only_the_published_listings_are_recorded(tmp_path):
     with pytest.raises(ValueError, match="Only the published"):
         record_original(matlab_ref(), [], None, tmp_path / "wrong.zip")
+
+
+@pytest.mark.original
+@pytest.mark.parametrize("planted", [False, True])
+def test_the_ports_variables_are_held_to_the_listings(original, octave, monkeypatch, planted):
+    if planted:
+        monkeypatch.setattr(matlab, "floor", lambda x: np.ceil(x).item())
+    found = look_inside(original, case_table(), octave, 60)
+    assert found["missed"] == {"FT.m": [], "IFT.m": []}
+    assert found["cases"] >= 24
+    assert bool(found["differences"]) == planted

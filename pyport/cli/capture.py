@@ -1,0 +1,46 @@
+"""`pyport capture`."""
+
+import argparse
+
+from pyport.cli.common import add_octave_path, check_outputs, positive
+
+SUMMARY = "Run your own script in GNU Octave, and store its calls into a toolbox as cases."
+EXAMPLES = """
+  pyport capture demo.m --toolbox filters --out cases.zip
+  pyport capture tests/test_all.m --toolbox . --out cases.zip --limit 50
+
+The script runs with your rights, like any program.
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("script", metavar="SCRIPT.m", help="a script, a function with no arguments, or %%! tests")
+    add("--toolbox", metavar="FOLDER", required=True, help="the m-files whose calls to store")
+    add("--out", metavar="CASES", required=True, help="the file to write, for compare's --cases")
+    add("--limit", type=int, default=20, metavar="N", help="calls kept a function (default: 20)")
+    add(
+        "--timeout",
+        type=positive,
+        default=600.0,
+        metavar="SECONDS",
+        help="stop the script after this (default: 600)",
+    )
+    add_octave_path(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from pyport.verify import capture
+
+    check_outputs([options.out], [options.script])
+    result = capture(
+        options.script,
+        options.toolbox,
+        options.out,
+        limit=options.limit,
+        timeout=options.timeout,
+        paths=options.path,
+        packages=options.package,
+    )
+    print(result)
+    return 1 if result.error else 0

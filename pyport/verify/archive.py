@@ -1,0 +1,101 @@
+"""MATLAB values on disk, with no pickle: the container of recordings and of captured cases.
+
+It is a ZIP archive of ``manifest.json``, ``arrays.bin`` (little-endian, C order) and ``sha256``,
+the checksum of those two.
+"""
+
+import hashlib
+import io
+import json
+import math
+import os
+import zipfile
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from pyport._atomic import atomic_write
+from pyport.verify.octave.values import Map, Opaque, Records, cell, is_sparse, sparse
+
+SIZE_LIMIT = 2**31
+
+
+class UnreadableError(ValueError):
+    """The archive is whole, but beyond this release. The message follows the file's name."""
+
+
+def write_archive(path: str | os.PathLike[str], content: Any, arrays: io.BytesIO) -> None:
+    text, data = json.dumps(content).encode(), arrays.getvalue()
+    if len(text) + len(data) > SIZE_LIMIT:
+        raise ValueError(f"{path} would hold more than the limit of {SIZE_LIMIT >> 30} GiB")
+    members = {"manifest.json": text, "arrays.bin": data, "sha256": _checksum(text, data)}
+    with atomic_write(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, member in members.items():
+            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED)
+
+
+def read_archive(stream: BinaryIO, kind: str, newest: int) -> tuple[dict[str, Any], io.BytesIO]:
+    with zipfile.ZipFile(stream) as archive:
+        if sum(member.file_size for member in archive.infolist()) > SIZE_LIMIT:
+            raise UnreadableError(f"unpacks to more than the limit of {SIZE_LIMIT >> 30} GiB.")
+        text = archive.read("manifest.json")
+        content = read_manifest(text, kind, newest)
+        data = archive.read("arrays.bin")
+        if archive.read("sha256") != _checksum(text, data):
+            raise ValueError("the checksum does not match")
+    return content, io.BytesIO(data)
+
+
+def read_manifest(text: str | bytes, kind: str, newest: int) -> dict[str, Any]:
+    content: dict[str, Any] = json.loads(text)
+    if content["format"] != kind:
+        raise ValueError(f"its format is {content['format']!r}")
+    if content["version"] > newest:
+        raise UnreadableError(
+            f"has format version {content['version']}, and this pyport reads up to {newest}. "
+            "Upgrade pyport."
+        )
+    return content
+
+
+def _checksum(text: bytes, data: bytes) -> bytes:
+    return hashlib.sha256(text + data).hexdigest().encode()
+
+
+def pack(value: Any, arrays: io.BytesIO) -> Any:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Opaque):
+        return {"opaque": value.kind}
+    if isinstance(value, Map):
+        return {"map": [[key, pack(item, arrays)] for key, item in value.items()]}
+    if is_sparse(value):
+        entries = [pack(part, arrays) for part in (value.row, value.col, value.data)]
+        return {"sparse": entries, "shape": value.shape}
+    if isinstance(value, dict):
+        return {"struct": {name: pack(item, arrays) for name, item in value.items()}}
+    if value.dtype == object:
+        node = {"cell": [pack(item, arrays) for item in value.ravel("F")], "shape": value.shape}
+        return node | {"names": value.names} if isinstance(value, Records) else node
+    little_endian = value.dtype.newbyteorder("<")
+    arrays.write(value.astype(little_endian).tobytes())
+    return {"dtype": little_endian.str, "shape": value.shape}
+
+
+def unpack(node: Any, arrays: io.BytesIO) -> Any:
+    if isinstance(node, str):
+        return node
+    if "opaque" in node:
+        return Opaque(node["opaque"])
+    if "map" in node:
+        return Map((key, unpack(item, arrays)) for key, item in node["map"])
+    if "sparse" in node:
+        return sparse(node["shape"], *(unpack(part, arrays) for part in node["sparse"]))
+    if "struct" in node:
+        return {name: unpack(item, arrays) for name, item in node["struct"].items()}
+    if "cell" in node:
+        items = cell((unpack(item, arrays) for item in node["cell"]), tuple(node["shape"]))
+        return Records.of(items, node["names"]) if "names" in node else items
+    dtype = np.dtype(node["dtype"])
+    data = arrays.read(dtype.itemsize * math.prod(node["shape"]))
+    return np.frombuffer(data, dtype).reshape(node["shape"])

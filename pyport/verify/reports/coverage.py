@@ -1,0 +1,71 @@
+"""Which lines of the m-files the cases ran."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyport.verify.reports.content import Block, Listing, Table
+
+
+@dataclass(frozen=True)
+class FileCoverage:
+    """The lines on which `statements` begin, of which none or only some ran."""
+
+    statements: list[int]
+    missed: list[int]
+    partly: list[int]
+    source: str
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """`notes` say what could not be counted."""
+
+    files: dict[str, FileCoverage]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def missed(self) -> dict[str, list[int]]:
+        """For each m-file, the lines that no case ran."""
+        return {name: file.missed for name, file in self.files.items()}
+
+    def summary(self) -> str:
+        total = sum(len(file.statements) for file in self.files.values())
+        return f"the cases ran {total - sum(map(len, self.missed.values()))} of {total} lines"
+
+    def to_dict(self) -> dict[str, Any]:
+        kinds = "statements", "missed", "partly"
+        lines = {kind: {name: getattr(x, kind) for name, x in self.files.items()} for kind in kinds}
+        return lines | {"notes": self.notes}
+
+    def blocks(self, with_source: bool) -> list[Block]:
+        unrun = [name for name, file in self.files.items() if file.missed == file.statements]
+        unrun = unrun if len(unrun) > 5 else []
+        gaps = {
+            name: x
+            for name, x in self.files.items()
+            if (x.missed or x.partly) and name not in unrun
+        }
+        rows = [[name, _spans(x.partly, x), _spans(x.missed, x)] for name, x in gaps.items()]
+        title = f"Coverage: {self.summary()}"
+        blocks: list[Block] = [
+            Table(title, ["m-file", "run in part", "never run"], rows) if rows else title,
+            f"Never entered: {', '.join(unrun)}" * bool(unrun),
+            "\n".join(f"Coverage: {note}" for note in self.notes),
+        ]
+        for name, file in self.files.items() if with_source else ():
+            if name in unrun:
+                continue
+            marks = dict.fromkeys(file.statements, "run") | dict.fromkeys(file.partly, "partly")
+            blocks.append(Listing(name, file.source, marks | dict.fromkeys(file.missed, "missed")))
+        return blocks
+
+
+def _spans(lines: Sequence[int], file: FileCoverage) -> str:
+    """Such as "4, 9-12", where a span holds no statement of another kind."""
+    chosen = set(lines)
+    runs = (
+        list(run) for is_in, run in itertools.groupby(file.statements, chosen.__contains__) if is_in
+    )
+    return ", ".join(str(run[0]) + f"-{run[-1]}" * (len(run) > 1) for run in runs)
