@@ -16,6 +16,8 @@ SAMPLES = {
     "twice.m": "function y = twice(x)\n  y = 2 * x;\nend\n",
     "port.py": "def twice(x):\n    return 2 * x\n",
     "cases.json": "[[[1, 2, 3]]]",
+    "box/twice.m": "function y = twice(x)\n  y = 2 * x;\nend\n",
+    "demo.m": "y = twice(1:3);\n",
 }
 # Each command, with its exit status and something that it must print.
 WITHOUT_EXTRAS = [
@@ -32,6 +34,8 @@ WITH_ALL = [
     ("verify --live", 0, "matlab_ref/"),
     ("reproduce --quick --out report", 0, "MATLAB code: matlab_ref/"),
     ("compare twice.m port:twice --cases cases.json", 0, "PASSED"),
+    ("capture demo.m --toolbox box --out calls.zip", 0, "Captured 1 call"),
+    ("compare box port --cases calls.zip --trace --coverage", 0, "1 agree"),
 ]
 
 
@@ -39,6 +43,7 @@ def check(source: str, folder: Path) -> None:
     venv.create(folder / "env", with_pip=True)
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     for name, text in SAMPLES.items():
+        (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(text)
     for extras, commands in (("", WITHOUT_EXTRAS), ("[all]", WITH_ALL)):
         requirement = f"pyport-fourier{extras} @ {source}"

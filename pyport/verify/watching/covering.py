@@ -54,4 +54,4 @@ def measure_coverage(
                 .replace("\r\n", "\n")
                 .replace("\r", "\n"),
             )
-    return Coverage(files, tuple(notes))
+    return Coverage(dict(sorted(files.items())), tuple(notes))

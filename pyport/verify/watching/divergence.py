@@ -203,7 +203,8 @@ class Search:
         rivals = [step for step in _first_few(iter(self._steps)) if not self.is_matched(step)]
         rivals += _first_few(iter(suspects))
         candidates = _first_few(reversed(list(self._new_in_port())))
-
+        # The port's result has no line, and repeats its last statement if that was seen.
+        candidates = [each for each in candidates if each.site.line] or candidates
         wrong_since = {x.site.variable: k for k, x in reversed(list(enumerate(candidates)))}
 
         @cache
