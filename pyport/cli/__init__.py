@@ -34,12 +34,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = _parser()
+    options, extra = parser.parse_known_args(arguments)
+    if extra:
+        is_output = options.run is transform.run and not (extra[1:] or extra[0].startswith("-"))
+        hint = f". To write that file, give: -o {extra[0]}" if is_output else ""
+        parser.error(f"unrecognized arguments: {' '.join(extra)}{hint}")
+    return options
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page has no "π"
     try:
-        status = _run(_parser().parse_args(arguments))
+        status = _run(_parsed(arguments))
         sys.stdout.flush()
     except BrokenPipeError:
         # Python flushes standard output again at exit, and would complain a second time.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pyport.cli.common import Progress, check_outputs, positive, say
 
-SUMMARY = "Transform the signal in a .mat, .npy, .npz, .xlsx or text file."
+SUMMARY = "Transform the signal in a .mat, .npy, .npz, .xlsx, .wav or text file."
 EXAMPLES = """
   pyport transform scope.csv --convention hertz --onesided --plot spectrum.png -o spectrum.csv
   pyport transform run.mat --axis run.t --values run.volts -o spectrum.mat
@@ -29,6 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("input", metavar="INPUT", help="the file, or - for standard input")
     add("-o", "--output", help="a .mat, .npz or .csv file (default: CSV on standard output)")
     add("--plot", metavar="FILE", help="also draw the input and the result: .png, .pdf or .svg")
+
+    add = parser.add_argument_group("the spectrum in the plot").add_argument
+    add("--linear", action="store_true", help="the magnitude itself, not in dB")
+    add("--log-frequency", action="store_true", help="a logarithmic frequency axis")
+    add("--whole-band", action="store_true", help="not only the band that holds the signal")
+    add("--parts", action="store_true", help="real and imaginary parts in place of the phase")
 
     add = parser.add_argument_group("the transform").add_argument
     add("--inverse", action="store_true", help="go from frequencies to times")
@@ -61,8 +67,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--imag", metavar="NAME", help="the imaginary part, if it stands apart")
     spacing = reading.add_mutually_exclusive_group().add_argument
     spacing("--axis", metavar="NAME", help="the times, or with --inverse the frequencies")
-    spacing("--step", type=positive, metavar="S", help="use the axis 0, S, 2S, ...")
-    spacing("--rate", type=positive, metavar="R", help="the same as --step 1/R")
+    spacing(
+        "--step", type=_spacing, metavar="S", help="use the axis 0, S, 2S, ...; S may be a name"
+    )
+    spacing("--rate", type=_spacing, metavar="R", help="the same as --step 1/R")
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or its number")
     add("--decimal", choices=["point", "comma"], help="the decimal mark")
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1251")
@@ -78,6 +86,11 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
     return value
+
+
+def _spacing(text: str) -> float | str:
+    """A positive number, or the name of one in the file."""
+    return text if text[:1].isalpha() and text.lower() not in ("inf", "nan") else positive(text)
 
 
 def _window(text: str) -> tuple[str | float, ...]:
@@ -113,12 +126,14 @@ def run(options: argparse.Namespace) -> int:
         _protect_standard_input([output, options.plot])
     if options.plot:
         plot.check_plot(options.plot)
+    view = plot.View(**{x.name: getattr(options, x.name) for x in dataclasses.fields(plot.View)})
+    if view != plot.View() and not options.plot:
+        raise ValueError("--linear, --log-frequency, --whole-band and --parts go with --plot FILE")
 
-    names = "axis", "values", "imag", "sheet", "decimal", "encoding"
+    names = "axis", "values", "imag", "step", "rate", "sheet", "decimal", "encoding"
     with Progress() as show:
         signal = read_signal(
             options.input,
-            step=1 / options.rate if options.rate else options.step,
             progress=(lambda *counts: show(_reading(*counts))) if sys.stderr.isatty() else None,
             **{name: getattr(options, name) for name in names},
         )
@@ -130,10 +145,12 @@ def run(options: argparse.Namespace) -> int:
 
     if options.plot:
         with atomic_write(options.plot) as stream:
-            stream.write(plot.draw(signal, result, options.plot))
+            stream.write(plot.draw(signal, result, options.plot, view))
     is_csv = output is None or output.lower().endswith(".csv")
     if is_csv and (way_back := flags_to_go_back(result)):
         say(f"To go back from this CSV, give: {way_back}")
+    if is_csv and output and result.axis_unit:
+        say(f"CSV has no place for the unit, {result.axis_unit}: a .mat or .npz file keeps it.")
     write_signal(
         output,
         result.axis,
@@ -142,6 +159,8 @@ def run(options: argparse.Namespace) -> int:
         values_name=result.values_name,
         column=result.column,
         metadata=result.metadata,
+        axis_unit=result.axis_unit,
+        values_unit=result.values_unit,
     )
     if output:
         say(f"Wrote {result.axis.size:,} points to {output}.")

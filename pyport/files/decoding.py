@@ -39,7 +39,7 @@ class Text:
         controls = sum(character < "\t" for character in self.start[:1000])
         if controls > 2:
             raise SignalFileError(
-                "it is not text, nor a MAT, NumPy or .xlsx file. If it is text, give --encoding"
+                "it is not text, nor a MAT, NumPy, WAV or .xlsx file. For text, give --encoding"
             )
 
     def _guess(self, sample: bytes) -> str:

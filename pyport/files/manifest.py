@@ -11,6 +11,7 @@ from pyport.files.errors import SignalFileError
 VARIABLE = "pyport"
 FORMAT = "pyport-signal"
 VERSION = 1
+_UNITS = "axis_unit", "values_unit"
 
 # A CSV file has no manifest: this header alone marks it as written at full precision.
 CSV_HEADER = ("coordinate", "real", "imag")
@@ -24,6 +25,7 @@ class Manifest:
     values: str
     metadata: dict[str, Any]
     column: bool = False  # for .npz, whose 1-D arrays cannot show it
+    units: tuple[str, str] = ("", "")  # of the axis and of the values
 
     def to_json(self) -> str:
         """The text to store. It is ASCII, as MATLAB and Octave disagree on anything else."""
@@ -34,6 +36,7 @@ class Manifest:
             "values": self.values,
             "metadata": self.metadata,
         }
+        record |= {key: unit for key, unit in zip(_UNITS, self.units, strict=True) if unit}
         return json.dumps(record | ({"column": True} if self.column else {}), default=_plain)
 
 
@@ -58,5 +61,6 @@ def parse_manifest(text: str | None) -> Manifest | None:
                 f"version {VERSION}: upgrade pyport"
             )
         case {"version": 1, "axis": str(axis), "values": str(values), "metadata": dict(metadata)}:
-            return Manifest(axis, values, metadata, record.get("column") is True)
+            first, second = (str(record.get(key, "")) for key in _UNITS)
+            return Manifest(axis, values, metadata, record.get("column") is True, (first, second))
     raise SignalFileError(f"its variable '{VARIABLE}' is damaged: save the file without it")

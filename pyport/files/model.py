@@ -24,7 +24,8 @@ class Signal:
 
     `notes` say what was picked or assumed. `column` tells whether the values were stored as a
     column. `metadata` is what `write_signal` was given. `source` names the file in messages, and
-    `locate(index)` gives a sample's place in it, such as "line 17".
+    `locate(index)` gives a sample's place in it, such as "line 17". A unit is "" if the file
+    does not say.
     """
 
     axis: Array
@@ -36,6 +37,8 @@ class Signal:
     metadata: dict[str, Any] = field(default_factory=dict)
     source: str = "the signal"
     locate: Locate = field(default=_by_position, repr=False)
+    axis_unit: str = ""
+    values_unit: str = ""
 
 
 class Digits(NamedTuple):
@@ -59,6 +62,20 @@ class Series:
     column: bool = False
     is_time: bool = False  # it holds time stamps
     is_spare: bool = False  # it is picked only by a flag
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A lone number in a file, which may be a step, a rate or a start."""
+
+    name: str
+    value: float
+    unit: str
+    label: str
+    printed: str = ""  # its text, if it is in a header
+    column: int = 0  # the one that it is for, from 1, if each has its own
+    is_unit_assumed: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,3 +97,6 @@ class Contents:
     notes: list[str] = field(default_factory=list)  # `load` may add to them
     manifest: str | None = None
     hint: str = ""  # another way to read the file, offered if nothing can be picked
+    settings: list[Setting] = field(default_factory=list)  # those in a header
+    unopened: list[str] = field(default_factory=list)  # cells, tables and the like
+    opened: "Callable[[], Contents] | None" = None  # the contents with what is in those

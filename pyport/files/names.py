@@ -5,11 +5,22 @@ import re
 _AXIS_WORDS = frozenset(
     {"time", "times", "timestamp", "datetime", "date", "elapsed", "seconds", "zeit", "temps"}
     | {"tiempo", "coordinate", "freq", "freqs", "frequency", "frequencies", "omega", "wavenumber"}
+    | {"tout"}
 )
 # A letter says little, so it counts only alone or with a unit: "t_ms", but not "t_room".
 _AXIS_LETTER = re.compile(r"[twωτ]( [mµμunp]?s(ec)?| rad s)?")
 _COUNTERS = frozenset({"", "index", "idx", "n", "no", "nr", "row", "sample", "id", "unnamed 0"})
 _PARTS = {"re": "real", "real": "real", "im": "imag", "imag": "imag", "imaginary": "imag"}
+_SAMPLING = "(sampl(e|ing)|scan|acquisition)"
+_ROLES = {
+    "step": rf"({_SAMPLING}|time|[xt]|wf|horizontal)(interval|inc(r|rement)?|step|period)"
+    r"|increment|d[tx]|delta[tx]",
+    "rate": rf"{_SAMPLING}(rate|freq(uency)?)|samplespersec(ond)?|fs|srate",
+    "start": r"[xt](start|org|origin|zero)|t0|starttime",
+    "maybe step": r"interval|step|period|delta|ts|sampl(e|ing)time",
+    "maybe rate": r"rate|sr|fsamp(le)?|sfreq",
+    "maybe start": r"start|x0",
+}
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
 
 
@@ -47,6 +58,13 @@ def names_date(name: str) -> bool:
 def names_counter(name: str) -> bool:
     """Whether this is what people call a column of row numbers."""
     return " ".join(_own_words(name)) in _COUNTERS
+
+
+def setting_role(name: str) -> str:
+    """Whether a lone number is a "step", "rate" or "start", or maybe one, as in "maybe step"."""
+    letters = "".join(_own_words(name[:200]))
+    unit = "([mµμun]?s|sec|[km]?hz)?"
+    return next((x for x, form in _ROLES.items() if re.fullmatch(f"({form}){unit}", letters)), "")
 
 
 def complex_part(name: str) -> tuple[str, tuple[str, ...]] | None:

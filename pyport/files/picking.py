@@ -1,5 +1,7 @@
 """Pick the axis and the values from what a file offers, or say which flag would."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -8,6 +10,8 @@ import numpy as np
 from pyport.files.errors import SignalFileError, listed, quoted
 from pyport.files.model import Array, Contents, Series
 from pyport.files.names import complex_part, names_abscissa, names_axis, names_counter
+from pyport.files.timebase import likely_flags
+from pyport.files.units import spelled
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,10 @@ def pick(
         _refuse(contents, "it holds no vector of numbers")
     pool = [series for series in contents.series if not series.is_spare]
     if values and (table := [series for series in pool if series.table == values]):
-        pool, values = table, None
+        beside = [] if axis or has_step or _likely_axes(table) else _nearest(pool, table[0])
+        pool, values = table + list(filter(_is_called_axis, beside)), None
+    elif values and (inside := [x for x in pool if values in _holders(x.name)]):
+        pool, values = (pool, values) if _matches(contents, values) else (inside, None)
     on_axis = _find(contents, axis, "--axis")
     real_part = _find(contents, values, "--values")
     imag_part = _find(contents, imag, "--imag")
@@ -37,6 +44,11 @@ def pick(
     if given:
         pool = [series for series in pool if series.size == given[0].size]
 
+    # Of several times, as Simulink saves them, the one that counts is beside the only signal.
+    others = [series for series in pool if not _is_called_axis(series)]
+    if not (real_part or on_axis) and len(others) == 1 and len(pool) > 2:
+        real_part = others[0]
+        pool = [x for x in pool if x is not real_part and x.size == real_part.size]
     if has_step:
         pool = [series for series in pool if not (_is_called_axis(series) and _advances(series))]
     elif not on_axis:
@@ -50,16 +62,37 @@ def pick(
     return Choice(on_axis, real_part, imag_part)
 
 
-def _find(contents: Contents, name: str | None, flag: str) -> Series | None:
-    if name is None:
-        return None
+def pick_beside_header(
+    contents: Contents, values: str | None, imag: str | None
+) -> tuple[Choice, bool]:
+    """Pick where the header has a time base, and say whether that is needed."""
+    with suppress(SignalFileError):
+        choice = pick(contents, None, values, imag, has_step=False)
+        assert choice.axis
+        if _is_called_axis(choice.axis):
+            return choice, False
+        if _is_regular(choice.axis):
+            return choice, bool(np.median(_steps(choice.axis)) == 1)
+        if names_abscissa(choice.axis.name):
+            return choice, False
+    return pick(contents, None, values, imag, has_step=True), True
+
+
+def _matches(contents: Contents, name: str) -> list[Series]:
     wanted = name.strip().casefold()
-    found = (
+    return (
         [series for series in contents.series if series.name == name]
         or [series for series in contents.series if str(series.number) == wanted]
         or [series for series in contents.series if series.name.casefold() == wanted]
         or [series for series in contents.series if _without_unit(series.name) == wanted]
+        or [series for series in contents.series if name and series.unit == spelled(name)]
     )
+
+
+def _find(contents: Contents, name: str | None, flag: str) -> Series | None:
+    if name is None:
+        return None
+    found = _matches(contents, name)
     if len(found) == 1:
         return found[0]
     if found:
@@ -86,9 +119,7 @@ def _check_compatible(given: list[Series]) -> None:
 
 def _guess_axis(contents: Contents, pool: list[Series], values: Series | None) -> Series:
     if values:
-        struct = values.name.rpartition(".")[0]
-        siblings = [series for series in pool if series.name.rpartition(".")[0] == struct]
-        pool = siblings if any(map(_is_called_axis, siblings)) else pool
+        pool = _nearest(pool, values) or pool
     elif len(pool) == 1:
         _refuse(
             contents,
@@ -99,11 +130,27 @@ def _guess_axis(contents: Contents, pool: list[Series], values: Series | None) -
         return found[0]
     if found:
         rivals = listed(series.label for series in found)
-        _refuse(contents, f"the axis could be any of {rivals}: name it with --axis NAME")
+        is_nested = len({_holders(series.name)[0] for series in found}) == len(found) and not values
+        remedy = ", or give --values NAME to take the one beside it" * is_nested
+        _refuse(contents, f"the axis could be any of {rivals}: name it with --axis NAME{remedy}")
     _refuse(
         contents,
         "nothing in it is clearly the axis: name it with --axis NAME, or give --step S or --rate R",
     )
+
+
+def _holders(name: str) -> list[str]:
+    """The structs and cells around a variable, from the innermost to the file itself, ""."""
+    return [name[: found.start()] for found in re.finditer(r"^|\.|\{|\((?=\d+\))", name)][::-1]
+
+
+def _nearest(pool: list[Series], values: Series) -> list[Series]:
+    """The members of the innermost struct around `values` that has a time."""
+    for holder in _holders(values.name):
+        members = [series for series in pool if _holders(series.name)[0] == holder]
+        if any(map(_is_called_axis, members)):
+            return members
+    return []
 
 
 def _likely_axes(pool: list[Series]) -> list[Series]:
@@ -181,8 +228,9 @@ def _is_counter(series: Series) -> bool:
 def _refuse(contents: Contents, problem: str) -> NoReturn:
     items = [
         series.label + (f" ({series.size} samples)" if series.size else "")
-        for series in contents.series
+        for series in sorted(contents.series, key=lambda series: series.size == 1)
     ]
     items += [f"{quoted(name)} ({kind})" for name, kind in contents.others.items()]
-    hint = f". {contents.hint}" if contents.hint else ""
+    hint = likely_flags(contents) if "--step" in problem else ""
+    hint += f". {contents.hint}" if contents.hint else ""
     raise SignalFileError(f"{problem}. It has: {listed(items) or 'nothing'}{hint}")

@@ -1,6 +1,5 @@
 """From a file to a `Signal`: find the reader, pick the series, check them and join them."""
 
-import math
 import os
 import zipfile
 from contextlib import ExitStack
@@ -9,16 +8,18 @@ from typing import BinaryIO
 
 import numpy as np
 
+from pyport.files import timebase
 from pyport.files.arrays.hdf5 import read_hdf5
 from pyport.files.arrays.matlab import read_mat
 from pyport.files.arrays.npy import read_npy, read_npz
 from pyport.files.arrays.octave import is_octave_text, read_octave_text
+from pyport.files.arrays.wav import read_wav
 from pyport.files.decoding import Text
-from pyport.files.errors import SignalFileError, naming, parsing
+from pyport.files.errors import SignalFileError, listed, naming, parsing, quoted
 from pyport.files.manifest import Manifest, parse_manifest
 from pyport.files.model import Array, Contents, Progress, Samples, Signal
 from pyport.files.names import names_date
-from pyport.files.picking import Choice, pick
+from pyport.files.picking import Choice, pick, pick_beside_header
 from pyport.files.rounding import restore_even_grid
 from pyport.files.source import detect_format, open_source, size_of
 from pyport.files.tables.delimited import read_delimited
@@ -39,7 +40,8 @@ def read_signal(
     axis: str | int | None = None,
     values: str | int | None = None,
     imag: str | int | None = None,
-    step: float | None = None,
+    step: float | str | None = None,
+    rate: float | str | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -48,21 +50,22 @@ def read_signal(
     """Read a signal from the file `source`, or from standard input if that is "-".
 
     `axis`, `values` and `imag` each name a variable, a dotted struct field, a column's header or a
-    column's number from 1. What is left out is picked if that is unambiguous. With `step`, the
-    axis is 0, step, 2 step, ... `sheet` is a name or a number from 1, `decimal` is "point" or
-    "comma", and `encoding` is that of text with no byte-order mark. `progress(done, total)` gets
-    counts of bytes; `total` is None while a pipe is drained.
+    column's number from 1. What is left out is picked if that is unambiguous. With `step`, or a
+    `rate` of 1/step, the axis is 0, step, 2 step, ... Either may name a number in the file.
+    `sheet` is a name or a number from 1, `decimal` is "point" or "comma", and `encoding` is that
+    of text with no byte-order mark. `progress(done, total)` gets counts of bytes;
+    `total` is None while a pipe is drained.
 
     Raises `SignalFileError` for any problem with the file. The spacing is left to `check_even`.
     """
     name = "standard input" if source == "-" else os.fspath(source)
     options = _Options(_as_text(sheet), decimal, encoding, progress or (lambda done, total: None))
     with naming(name):
-        _check_flags(axis, step, decimal)
+        _check_flags(axis, step, rate, decimal)
         with open_source(source, options.progress) as stream, ExitStack() as closing:
             size = size_of(stream)
             contents = _read_contents(stream, options, closing)
-            signal = _select(contents, _as_text(axis), _as_text(values), _as_text(imag), step)
+            signal = _select(contents, _as_text(axis), _as_text(values), _as_text(imag), step, rate)
     options.progress(size, size)
     return replace(signal, source=name)
 
@@ -71,11 +74,9 @@ def _as_text(name: str | int | None) -> str | None:
     return None if name is None else str(name)
 
 
-def _check_flags(axis: str | int | None, step: float | None, decimal: str | None) -> None:
-    if step is not None and axis is not None:
+def _check_flags(axis: object, step: object, rate: object, decimal: str | None) -> None:
+    if sum(each is not None for each in (axis, step, rate)) > 1:
         raise SignalFileError("give either --axis or one of --step and --rate, not both")
-    if step is not None and not (math.isfinite(step) and step != 0):
-        raise SignalFileError(f"--step or --rate must give a finite, nonzero step, not {step}")
     if decimal not in (None, "point", "comma"):
         raise SignalFileError(f"--decimal must be point or comma, not {decimal!r}")
 
@@ -94,6 +95,8 @@ def _read_contents(stream: BinaryIO, options: _Options, closing: ExitStack) -> C
             return read_npz(archive)
         case "npy":
             return read_npy(stream)
+        case "wav":
+            return read_wav(stream)
         case "hdf5":
             return read_hdf5(stream, closing)
         case "mat4" | "mat5":
@@ -105,18 +108,43 @@ def _read_contents(stream: BinaryIO, options: _Options, closing: ExitStack) -> C
 
 
 def _select(
-    contents: Contents, axis: str | None, values: str | None, imag: str | None, step: float | None
+    contents: Contents,
+    axis: str | None,
+    values: str | None,
+    imag: str | None,
+    step: float | str | None,
+    rate: float | str | None,
 ) -> Signal:
-    manifest = _usable_manifest(contents)
+    manifest, spacing = _usable_manifest(contents), rate if step is None else step
     if manifest and values in (None, manifest.values) and axis != manifest.values:
         values = manifest.values
-        if axis is None and step is None:
+        if axis is None and spacing is None:
             axis = manifest.axis
-    choice = pick(contents, axis, values, imag, has_step=step is not None)
-    signal = _assemble(contents, choice, step)
+    try:
+        if spacing is None and axis is None and timebase.is_stated(contents):
+            choice, needs_header = pick_beside_header(contents, values, imag)
+            base = timebase.stated(contents, choice.values) if needs_header else None
+        else:
+            choice, base = pick(contents, axis, values, imag, has_step=spacing is not None), None
+        if spacing is not None:
+            base = timebase.given(contents, spacing, step is None, choice.values)
+    except SignalFileError:
+        if not contents.opened:
+            raise
+        return _select(contents.opened(), axis, values, imag, step, rate)
+    if contents.unopened and values is None:
+        names = listed(map(quoted, contents.unopened), 5)
+        contents.notes.append(f"Did not look inside {names}: for that, give --values NAME.")
+    signal = _assemble(contents, choice, base)
     # The metadata is about the signal that was written, not about others saved beside it.
     if manifest and (axis, values) == (manifest.axis, manifest.values):
-        return replace(signal, metadata=manifest.metadata, column=signal.column or manifest.column)
+        return replace(
+            signal,
+            metadata=manifest.metadata,
+            column=signal.column or manifest.column,
+            axis_unit=manifest.units[0] or signal.axis_unit,
+            values_unit=manifest.units[1] or signal.values_unit,
+        )
     return signal
 
 
@@ -128,7 +156,7 @@ def _usable_manifest(contents: Contents) -> Manifest | None:
     return manifest
 
 
-def _assemble(contents: Contents, choice: Choice, step: float | None) -> Signal:
+def _assemble(contents: Contents, choice: Choice, base: timebase.TimeBase | None) -> Signal:
     picked = [series for series in (choice.axis, choice.values, choice.imag) if series]
     loaded = dict(zip(picked, contents.load(picked), strict=True))
     for samples in loaded.values():
@@ -142,23 +170,27 @@ def _assemble(contents: Contents, choice: Choice, step: float | None) -> Signal:
         described += f", with the imaginary part from {choice.imag.label}"
         described += "" if np.iscomplexobj(values) else ", which is all zero"
 
-    if choice.axis:
+    if base:
+        notes.append(f"Took the values from {described}; {base}.")
+        # The file's own sample numbers show a dropped sample.
+        counts = loaded[choice.axis].data if choice.axis else np.arange(values.size, dtype=float)
+        axis, unit = base.start + (counts - counts[0]) * base.step, base.unit
+    else:
+        assert choice.axis  # or there would be a time base
         notes.append(f"Took the axis from {choice.axis.label} and the values from {described}.")
         if names_date(choice.axis.name) and not choice.axis.is_time:
             notes.append("The dates are plain numbers, kept as they are: spreadsheets count days.")
-        axis = _finish_axis(loaded[choice.axis], choice.axis.is_time, notes)
-    else:
-        assert step is not None  # or an axis would have been picked
-        notes.append(f"Took the values from {described}; the axis starts at 0 with step {step:g}.")
-        axis = np.arange(values.size, dtype=float) * step
+        axis, unit = _finish_axis(loaded[choice.axis], choice.axis.is_time, notes), choice.axis.unit
     return Signal(
         axis,
         values if values.dtype.kind in "fc" else values.astype(float),
-        axis_name=(choice.axis and choice.axis.name) or "t",
+        axis_name=(choice.axis.name if choice.axis and not base else "") or "t",
         values_name=choice.values.name or "values",
         notes=tuple(notes),
         column=choice.values.column,
         locate=loaded[choice.axis or choice.values].locate,
+        axis_unit=unit,
+        values_unit=choice.values.unit,
     )
 
 
@@ -196,7 +228,7 @@ def _finish_axis(samples: Samples, is_time: bool, notes: list[str]) -> Array:
         axis = axis.astype(object) - int(axis[0])
     if axis.dtype != np.float32:
         axis = axis.astype(float, copy=False)
-    if is_time:
+    if is_time := is_time and axis[0] == 0:  # a MATLAB duration keeps its start
         notes.append("Turned the time stamps into seconds from the first sample.")
     if samples.digits and restore_even_grid(axis, samples.digits):
         step = (axis[-1] - axis[0]) / (axis.size - 1)

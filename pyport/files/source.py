@@ -14,13 +14,14 @@ from pyport.files.errors import SignalFileError
 from pyport.files.limits import check_bytes
 from pyport.files.model import Progress
 
-Format = Literal["npy", "zip", "hdf5", "mat4", "mat5", "text"]
+Format = Literal["npy", "zip", "hdf5", "mat4", "mat5", "wav", "text"]
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _NOT_READ = {
     rb"Octave-1-[LB]": "it is in Octave's binary format: save it again with save -v7",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "it is compressed: unpack it first",
     rb"\xd0\xcf\x11\xe0": "it is an .xls or encrypted workbook: save it as plain .xlsx or CSV",
+    rb"fLaC\0|OggS\0|ID3[\2-\4]": "it is compressed audio: save it as WAV",
     rb"\x80[\x02-\x05]": "it is a Python pickle, which could run code: save it with numpy.savez",
 }
 
@@ -77,6 +78,8 @@ def detect_format(stream: BinaryIO) -> Format:
         return "npy"
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "zip"
+    if start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:12] == b"WAVE":
+        return "wav"
     if _HDF5 in (start[:8], start[512:520]):
         return "hdf5"
     if start[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):

@@ -46,11 +46,13 @@ def write_signal(
     values_name: str,
     column: bool = False,
     metadata: Mapping[str, Any] | None = None,
+    axis_unit: str = "",
+    values_unit: str = "",
 ) -> None:
     """Write a signal atomically, in the format of the suffix; None is CSV on standard output.
 
-    A .mat or .npz file keeps the names, `metadata` (which must be fit for JSON) and whether the
-    vectors are columns. CSV keeps only the numbers.
+    A .mat or .npz file keeps the names, the units, `metadata` (which must be fit for JSON) and
+    whether the vectors are columns. CSV keeps only the numbers.
     """
     axis, values = np.asarray(axis), np.asarray(values)
     if axis.ndim != 1 or axis.shape != values.shape or np.iscomplexobj(axis):
@@ -63,7 +65,9 @@ def write_signal(
         sys.stdout.flush()
         return
     check_output(target)
-    manifest = Manifest(axis_name, values_name, dict(metadata or {}), column)
+    manifest = Manifest(
+        axis_name, values_name, dict(metadata or {}), column, (axis_unit, values_unit)
+    )
     with naming(os.fspath(target)), atomic_write(target) as stream:
         match Path(target).suffix.lower():
             case ".mat":
@@ -88,7 +92,7 @@ def _csv_blocks(axis: Array, values: Array) -> Iterator[str]:
 
 def _write_npz(stream: BinaryIO, axis: Array, values: Array, given: Manifest) -> None:
     names = (re.sub(r"[/\\\0]", "_", name) or "x" for name in (given.axis, given.values))
-    manifest = Manifest(*_distinct(*names), given.metadata, given.column)
+    manifest = Manifest(*_distinct(*names), given.metadata, given.column, given.units)
     arrays = {manifest.axis: axis, manifest.values: values, VARIABLE: np.array(manifest.to_json())}
     # numpy.savez takes names as keywords, so it cannot store one called "file".
     with zipfile.ZipFile(stream, "w") as archive:
@@ -102,7 +106,8 @@ def _write_mat(stream: BinaryIO, axis: Array, values: Array, given: Manifest) ->
 
     if axis.nbytes + values.nbytes >= _MAT_VARIABLE_BYTES:
         raise SignalFileError("the signal is over the 2 GiB of a MAT file: write .npz instead")
-    manifest = Manifest(*_distinct(_mat_name(given.axis), _mat_name(given.values)), given.metadata)
+    names = _distinct(_mat_name(given.axis), _mat_name(given.values))
+    manifest = Manifest(*names, given.metadata, units=given.units)
     variables: dict[str, Any] = {}
     for name, array in ((manifest.axis, axis), (manifest.values, values)):
         *structs, leaf = name.split(".")

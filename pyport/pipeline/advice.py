@@ -1,7 +1,6 @@
 """What the user is told beside a result: assumptions, likely slips, and the flags to try."""
 
 import math
-import re
 
 import numpy as np
 
@@ -11,8 +10,6 @@ from pyport.files.names import names_axis
 from pyport.pipeline.history import history_of
 from pyport.pipeline.request import Request
 from pyport.transform.convention import NAMED
-
-_NOT_SECONDS = re.compile(r"[\W_]([mµμunp]s(?:ec)?|min|minutes|h|hours|days)\W*$")
 
 
 def assumptions(signal: Signal, request: Request) -> list[str]:
@@ -46,8 +43,6 @@ def likely_slips(signal: Signal, request: Request, output: Array) -> list[str]:
     notes, axis = [], signal.axis
     if (past := history_of(signal)) and not past.inverse:
         notes.append("The file holds a spectrum already. To go back from it, give --inverse.")
-    if unit := _NOT_SECONDS.search(signal.axis_name):
-        notes.append(f"The axis stays in {unit[1]}, so the frequencies are not per second.")
     step = abs(float(axis[-1] - axis[0])) / (axis.size - 1)
     if step == 1 and axis[0] in (0, 1) and not names_axis(signal.axis_name):
         notes.append("If the axis holds sample numbers, not times, give --step S or --rate R.")

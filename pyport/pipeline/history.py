@@ -32,6 +32,7 @@ class History:
     tapered: bool = False  # by a window, or detrended
     density: bool = False
     checksum: str = ""  # of the values, where the quadrature has weights
+    values_unit: str = ""
 
     @property
     def lowest(self) -> float:

@@ -14,6 +14,7 @@ from pyport.files.model import Array
 from pyport.pipeline import advice
 from pyport.pipeline.history import KEY, History, history_of
 from pyport.pipeline.request import Request
+from pyport.pipeline.units import result_units, unit_note
 from pyport.transform import Grid, Plan
 from pyport.transform.convention import NAMED
 from pyport.transform.estimate import FEWEST_SAMPLES, estimate_error
@@ -58,6 +59,7 @@ def transform_signal(signal: Signal, request: Request) -> Signal:
         raise SignalFileError(f"{signal.source}: the result overflows: scale the values down")
     if past:
         result = replace(result, axis_name=past.axis_name, values_name=past.values_name)
+        result = replace(result, values_unit=past.values_unit)
     return result
 
 
@@ -203,7 +205,11 @@ def _result(
         tapered=bool(request.window or request.detrend),
         density=request.density,
         checksum=str(checksum(values)) if request.method in ("trapezoid", "simpson") else "",
+        values_unit=signal.values_unit,
     )
     frequency = "frequency" if abs(b) == math.tau else "w"
     names = ("t", "f") if request.inverse else (frequency, "P" if request.density else "F")
-    return Signal(axis, values, *names, tuple(notes), signal.column, {KEY: asdict(history)})
+    notes = notes + unit_note(signal, b, request.inverse)
+    result = Signal(axis, values, *names, tuple(notes), signal.column, {KEY: asdict(history)})
+    axis_unit, values_unit = result_units(signal, b, request.density)
+    return replace(result, axis_unit=axis_unit, values_unit=values_unit)

@@ -52,7 +52,8 @@ class ErrorEstimate:
     def __str__(self) -> str:
         if self.total == math.inf:
             return self.advice
-        share = f", or {self.total / self.peak:.2g} of the peak" if self.peak else ""
+        word = "times" if self.total > self.peak else "of"
+        share = f", or {self.total / self.peak:.2g} {word} the peak" if self.peak else ""
         return f"The estimated error is {self.total:.2g}{share}. {self.advice}"
 
 

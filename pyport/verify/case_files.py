@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pyport.files.arrays.matlab_sizes import checked_for_scipy
+from pyport.files.arrays.matlab_sizes import survey, widened
 from pyport.files.errors import SignalFileError, listed, naming, parsing, quoted
 from pyport.files.source import detect_format, open_source, peek
 from pyport.verify.archive import UnreadableError, pack, read_archive, unpack, write_archive
@@ -151,7 +151,8 @@ def _read_mat(stream: BinaryIO) -> list[FromMatlab]:
     from scipy.io import loadmat
 
     with parsing("MAT file"):
-        file: Any = checked_for_scipy(stream)  # SciPy takes streams, but its stubs do not say so
+        # SciPy takes streams, but its stubs do not say so.
+        file: Any = widened(stream) if survey(stream).has_narrow_parts else stream
         # Only mat_dtype=True gives MATLAB's classes, and only False keeps imaginary parts.
         stored, classed = (loadmat(file, mat_dtype=flag) for flag in (False, True))
     cells = [name for name, value in stored.items() if getattr(value, "dtype", None) == "O"]

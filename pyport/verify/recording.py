@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pyport.files.arrays.matlab_sizes import check_declared_sizes
+from pyport.files.arrays.matlab_sizes import survey
 from pyport.verify.archive import (
     UnreadableError,
     pack,
@@ -125,7 +125,7 @@ def _read_archive(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outco
 
 
 def _read_mat_file(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outcome]]:
-    check_declared_sizes(stream)  # SciPy trusts them, and can crash on a damaged file
+    survey(stream)  # SciPy trusts them, and can crash on a damaged file
     stream.seek(0)
     about, outcomes = read_results(stream)
     if about["problem"]:

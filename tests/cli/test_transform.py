@@ -13,7 +13,7 @@ from scipy.signal import periodogram
 
 from pyport import FT, ListingWarning
 from pyport.files import read_signal
-from pyport.pipeline.plot import outline
+from pyport.pipeline.peaks import outline
 from pyport.verify.octave.process import octave_command
 
 T = np.linspace(-7, 12, 255)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pyport._extras import require
 from pyport.files import limits
+from pyport.files.arrays.matlab_values import add_with_matio
 from pyport.files.arrays.variables import Variables
 from pyport.files.errors import SignalFileError, parsing
 from pyport.files.model import Array, Contents
@@ -21,6 +22,12 @@ def read_hdf5(stream: BinaryIO, closing: ExitStack) -> Contents:
     h5py = require("h5py", "files", "Reading a MAT v7.3 file")
     variables = Variables(_FORMAT)
     seen = set()
+    left: set[str] = set()
+
+    def add_left() -> None:
+        # mat-io trusts sizes and follows links, so all that it will read is checked first.
+        _weigh(h5py, [file[name] for name in (*left, "#subsystem#") if name in file], {}, 0)
+        add_with_matio(variables, stream, left)
 
     def add_group(group: Any, prefix: str, depth: int) -> None:
         limits.check_nesting(depth)
@@ -37,7 +44,11 @@ def read_hdf5(stream: BinaryIO, closing: ExitStack) -> Contents:
             item = group[key]
             if "OCTAVE_NEW_FORMAT" in item.attrs:
                 raise SignalFileError("it is in Octave's HDF5 format: save it again with save -v7")
-            if isinstance(item, h5py.Dataset):
+            if (kind := _class_of(item)) and _needs_matio(h5py, item, kind):
+                variables.add_other(name, f"a MATLAB {kind}" + " array" * (kind == "struct"))
+                variables.defer(name, add_left)
+                left.add(name.partition(".")[0])
+            elif isinstance(item, h5py.Dataset):
                 _add_dataset(variables, name, item)
             elif "MATLAB_sparse" in item.attrs:
                 variables.add_other(name, "a sparse matrix: save full() of it")
@@ -45,13 +56,56 @@ def read_hdf5(stream: BinaryIO, closing: ExitStack) -> Contents:
                 add_group(item, name + ".", depth + 1)
 
     with parsing(_FORMAT):
-        add_group(closing.enter_context(h5py.File(stream, "r")), "", 0)
+        file = closing.enter_context(h5py.File(stream, "r"))
+        add_group(file, "", 0)
     return variables.contents()
 
 
+def _class_of(item: Any) -> str:
+    stored = item.attrs.get("MATLAB_class", "")
+    return stored.decode() if isinstance(stored, bytes) else str(stored)
+
+
+def _needs_matio(h5py: Any, item: Any, kind: str) -> bool:
+    """Whether it is an object, a cell or a struct array, whose fields are references."""
+    if kind != "struct":
+        return kind != "char" and not kind.startswith(_NUMERIC_CLASSES)
+    keys = list(item)[:1] if isinstance(item, h5py.Group) else []
+    fields = [item[key] for key in keys if isinstance(item.get(key, getlink=True), h5py.HardLink)]
+    return any(getattr(x, "dtype", None) == h5py.ref_dtype and not _class_of(x) for x in fields)
+
+
+def _weigh(
+    h5py: Any, items: list[Any], known: dict[Any, tuple[int, int]], depth: int
+) -> tuple[int, int]:
+    """The numbers and variables in `items`, each counted as often as it is referred to."""
+    limits.check_nesting(depth)
+    numbers = count = 0
+    for item in items:
+        if item.id not in known:
+            own, inner = 0, []
+            if isinstance(item, h5py.Group):
+                if not all(isinstance(item.get(x, getlink=True), h5py.HardLink) for x in item):
+                    raise SignalFileError(f"{item.name} has a link, which is not followed")
+                inner = list(item.values())
+            elif item.external or item.is_virtual:
+                raise SignalFileError(f"{item.name} is in another file, which is not followed")
+            else:
+                own = max(item.size or 0, math.prod(item.chunks or ()))
+                limits.check_numbers(own * -(-item.dtype.itemsize // 16))
+                if item.dtype == h5py.ref_dtype:
+                    limits.check_limit(own, limits.MAX_VARIABLES, "cells")
+                    inner = [item.file[each] for each in item[()].flat if each]
+            below = _weigh(h5py, inner, known, depth + 1)
+            known[item.id] = own + below[0], 1 + below[1]
+        numbers, count = numbers + known[item.id][0], count + known[item.id][1]
+        limits.check_numbers(numbers)
+        limits.check_limit(count, limits.MAX_VARIABLES, "variables, fields and cells")
+    return numbers, count
+
+
 def _add_dataset(variables: Variables, name: str, dataset: Any) -> None:
-    stored = dataset.attrs.get("MATLAB_class", "")
-    matlab_class = stored.decode() if isinstance(stored, bytes) else str(stored)
+    matlab_class = _class_of(dataset)
     is_pair = dataset.dtype.names == ("real", "imag")
     if dataset.external or dataset.is_virtual:
         variables.add_other(name, "stored in another file, which is not followed")
@@ -75,8 +129,6 @@ def _add_dataset(variables: Variables, name: str, dataset: Any) -> None:
     if matlab_class == "char" and dataset.dtype.kind == "u":
         limits.check_numbers(dataset.size)
         variables.add_text(name, lambda: load().astype("<u2").tobytes().decode("utf-16-le"))
-    elif matlab_class and not matlab_class.startswith(_NUMERIC_CLASSES):
-        variables.add_other(name, f"a MATLAB {matlab_class}: save its numbers as plain vectors")
     elif dataset.dtype.kind in "biufc" or (is_pair and dataset.dtype[0].kind in "iuf"):
         variables.add_array(name, dataset.shape[::-1] if matlab_class else dataset.shape, load)
     else:

@@ -1,12 +1,11 @@
-"""MAT files of versions 4 to 7, through `scipy.io`."""
+"""MAT files of versions 4 to 7: through `scipy.io`, and mat-io for what that cannot read."""
 
 import math
 from typing import Any, BinaryIO
 
-import numpy as np
-
 from pyport.files import limits
-from pyport.files.arrays.matlab_sizes import checked_for_scipy
+from pyport.files.arrays.matlab_sizes import Survey, survey, widened
+from pyport.files.arrays.matlab_values import add_value, add_with_matio
 from pyport.files.arrays.variables import Variables
 from pyport.files.errors import parsing
 from pyport.files.model import Contents
@@ -21,30 +20,48 @@ def read_mat(stream: BinaryIO, is_version_4: bool) -> Contents:
     file: Any = stream  # SciPy takes streams, but its type stubs do not say so
     variables = Variables(_FORMAT)
     with parsing(_FORMAT):
-        if is_version_4:
-            shapes = [shape for _, shape, kind in whosmat(file) if kind != "sparse"]
-            limits.check_numbers(sum(math.prod(map(int, shape)) for shape in shapes))
-        else:
-            file = checked_for_scipy(stream)
+        if not is_version_4:
+            _add_version_5(variables, stream, survey(stream))
+            return variables.contents()
+        shapes = [shape for _, shape, kind in whosmat(file) if kind != "sparse"]
+        limits.check_numbers(sum(math.prod(map(int, shape)) for shape in shapes))
         file.seek(0)
-        # mat_dtype=True would undo MATLAB's packing of whole numbers, but drops imaginary parts.
         for name, value in loadmat(file).items():
-            if not name.startswith("__"):
-                _add(variables, name, value)
+            add_value(variables, name, value)
     return variables.contents()
 
 
-def _add(variables: Variables, name: str, value: object) -> None:
-    if not isinstance(value, np.ndarray):
-        variables.add_other(name, "a sparse matrix: save full() of it")
-    elif type(value) is not np.ndarray:
-        variables.add_other(name, "a MATLAB object: save its numbers as plain vectors")
-    elif value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            _add(variables, f"{name}.{field}", value[field].item())
-    elif value.dtype.kind in "biufc":
-        variables.add_array(name, value.shape, lambda: value)
-    elif value.dtype.kind == "U":
-        variables.add_text(name, lambda: "".join(value.ravel()))
-    else:
-        variables.add_other(name, "a struct array" if value.dtype.names else "a cell array")
+def _add_version_5(variables: Variables, stream: BinaryIO, found: Survey) -> None:
+    from scipy.io import loadmat
+
+    file: Any = widened(stream) if found.has_narrow_parts else stream
+    left = set(found.with_objects)
+
+    def add(names: list[str]) -> None:
+        file.seek(0)
+        try:
+            # mat_dtype=True would unpack MATLAB's whole numbers, but drops imaginary parts.
+            values = loadmat(file, variable_names=names)
+        except (TypeError, ValueError):  # as for an emoji, whose two halves it counts as one letter
+            if names[1:]:
+                add(names[: len(names) // 2])
+                add(names[len(names) // 2 :])
+                return
+            if found.classes[names[0]] == "array":
+                raise
+            values = {}
+            left.update(names)
+        for name in names:
+            if name in values:
+                add_value(variables, name, values[name])
+            else:
+                variables.add_other(name, f"a MATLAB {found.classes[name]}")
+
+    def add_left() -> None:
+        add_with_matio(variables, stream, left)
+        if found.has_narrow_parts:
+            variables.notes.append("Complex numbers in its objects may be rounded to single.")
+
+    add(list(found.classes))
+    for name in left:
+        variables.defer(name, add_left)

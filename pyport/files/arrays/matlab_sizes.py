@@ -8,6 +8,7 @@ import io
 import math
 import struct
 import zlib
+from dataclasses import dataclass, field
 from typing import BinaryIO
 
 import numpy as np
@@ -21,20 +22,28 @@ _NARROW_TYPES = {5: "i4", 6: "u4", 7: "f4"}
 _WIDE_CLASSES = frozenset({6, 12, 13, 14, 15})  # double, and integers of 32 and 64 bits
 _DATA_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
 _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
+_CLASSES = {_CELL: "cell", _STRUCT: "struct", _OBJECT: "object", _TEXT: "char", _SPARSE: "sparse"}
+_CLASSES |= {_FUNCTION: "function_handle"}
 _IS_COMPLEX = 0x800
 _BLOCK = 2**20
 
 
-def checked_for_scipy(stream: BinaryIO) -> BinaryIO:
-    """Check the sizes, and give the file, rewound, in a form that SciPy reads without loss.
+@dataclass
+class Survey:
+    """What the walk saw: each variable's class, and those that are or hold objects."""
+
+    classes: dict[str, str] = field(default_factory=dict)
+    with_objects: set[str] = field(default_factory=set)
+    has_narrow_parts: bool = False  # complex arrays that SciPy would round to single
+
+
+def widened(stream: BinaryIO) -> BinaryIO:
+    """A surveyed file in a form that SciPy reads without loss.
 
     MATLAB packs whole doubles into the smallest integers that hold them, and SciPy takes any
     complex array whose real part has four bytes a number for single. Those parts are widened.
     """
-    has_narrow_parts = check_declared_sizes(stream)
     order = _byte_order(stream)
-    if not has_narrow_parts:
-        return stream
     return io.BytesIO(stream.read(_HEADER) + _widened(stream.read(), order))
 
 
@@ -79,12 +88,10 @@ def _widened(data: bytes, order: str) -> bytes:
     return b"".join(pieces)
 
 
-def check_declared_sizes(stream: BinaryIO) -> bool:
-    """Raise `SignalFileError` past a limit, and `ValueError` if the sizes do not add up.
-
-    The answer is whether the file has a complex array that SciPy would round to single.
-    """
+def survey(stream: BinaryIO) -> Survey:
+    """Raise `SignalFileError` past a limit, and `ValueError` if the sizes do not add up."""
     order = _byte_order(stream)
+    (objects_at,) = struct.unpack_from(order + "Q", peek(stream, _HEADER), 116)
     # The first pass unpacks only each variable's header, so that most refusals are instant.
     for is_thorough in (False, True):
         walker = _Walker(order, is_thorough)
@@ -92,7 +99,7 @@ def check_declared_sizes(stream: BinaryIO) -> bool:
         while position < size_of(stream):
             stream.seek(position)
             kind, length = struct.unpack(order + "II", stream.read(8))
-            position += 8 + length
+            holds_objects, position = position == objects_at, position + 8 + length
             if position > size_of(stream):
                 raise ValueError("a variable runs past the end of the file")
             element = _Element(stream, is_compressed=kind == _COMPRESSED)
@@ -100,8 +107,12 @@ def check_declared_sizes(stream: BinaryIO) -> bool:
                 kind, length = struct.unpack(order + "II", element.read(8))
             if kind != _MATRIX:
                 raise ValueError(f"it has an element of type {kind} in place of a variable")
-            walker.matrix(element, length, depth=0)
-    return walker.has_narrow_parts
+            if holds_objects:
+                walker.objects(element, length)
+            else:
+                walker.matrix(element, length, depth=0)
+    stream.seek(0)
+    return walker.found
 
 
 class _Element:
@@ -137,7 +148,19 @@ class _Walker:
         self._order = order
         self._is_thorough = is_thorough
         self._numbers = self._variables = self._bytes = 0
-        self.has_narrow_parts = False
+        self._name = ""
+        self.found = Survey()
+
+    def objects(self, element: _Element, length: int) -> None:
+        """All objects' contents are one array of bytes, which is a MAT file with a short header."""
+        self._count(_CELL, 0, length)
+        if self._is_thorough:
+            self._name = ""
+            for _ in "flags", "dimensions", "name":
+                self._short(element)
+            element.skip(16)  # the bytes' tag, and that header
+            if (tag := self._tag(element))[0] == _MATRIX:
+                self.matrix(element, tag[1], depth=1)
 
     def matrix(self, element: _Element, length: int, depth: int) -> None:
         limits.check_nesting(depth)
@@ -151,7 +174,15 @@ class _Walker:
         if not self._is_thorough:
             return
         is_container = kind in (_CELL, _STRUCT, _OBJECT, _FUNCTION, _OPAQUE)
-        parts = children = 0
+        parts, children = 1, 0
+        name = self._short(element).decode("latin-1")
+        described = _CLASSES.get(kind, "array")
+        if kind == _OPAQUE:
+            _, described = (self._short(element).decode("latin-1") for _ in ("system", "class"))
+        if name and not depth:
+            self._name, self.found.classes[name] = name, described
+        if kind == _OPAQUE and self._name:
+            self.found.with_objects.add(self._name)
         while element.position + 8 <= end:
             part, part_length, packed = self._tag(element)
             if part == _MATRIX and is_container and packed is None:
@@ -163,7 +194,7 @@ class _Walker:
                 raise ValueError("a variable has more data than its size allows")
             else:
                 parts += 1
-                self.has_narrow_parts |= parts == 2 and _is_narrow(flags, part)
+                self.found.has_narrow_parts |= parts == 2 and _is_narrow(flags, part)
                 if packed is None:
                     element.skip(min(part_length + -part_length % 8, end - element.position))
         # SciPy would take whatever comes next for a part that is missing, and can crash on it.
@@ -190,9 +221,15 @@ class _Walker:
             return kind & 0xFFFF, kind >> 16, tag[4:]
         return kind, length, None
 
-    def _integers(self, element: _Element) -> tuple[int, ...]:
+    def _short(self, element: _Element) -> bytes:
+        """A part of a variable's header."""
         _, length, packed = self._tag(element)
-        if not 4 <= length <= 256:
+        if length > 4096:
             raise ValueError("a variable's header has the wrong length")
-        data = packed or element.read(length + -length % 8)
-        return struct.unpack_from(f"{self._order}{length // 4}i", data)
+        return (packed or element.read(length + -length % 8))[:length]
+
+    def _integers(self, element: _Element) -> tuple[int, ...]:
+        data = self._short(element)
+        if not 4 <= len(data) <= 256:
+            raise ValueError("a variable's header has the wrong length")
+        return struct.unpack_from(f"{self._order}{len(data) // 4}i", data)

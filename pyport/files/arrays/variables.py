@@ -1,6 +1,7 @@
 """Collect a file's arrays, and offer its vectors and the columns of its matrices as series."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -11,6 +12,7 @@ from pyport.files import limits
 from pyport.files.errors import SignalFileError, parsing, quoted
 from pyport.files.manifest import VARIABLE
 from pyport.files.model import PREVIEW, Array, Contents, Samples, Series
+from pyport.files.units import unit_in
 
 _MAX_TABLE_WIDTH = 64
 
@@ -23,11 +25,30 @@ class Variables:
         self._loaders: dict[Series, Callable[[], Array]] = {}
         self._others: dict[str, str] = {}
         self._manifest: str | None = None
-        self._numbers = 0
+        self._numbers = self._count = 0
+        self._names: set[str] = set()
+        self._deferred: list[tuple[str, Callable[[], None]]] = []
+        self._objects: dict[int, object] = {}
+        self.notes: list[str] = []
+        self.hint = ""
+
+    def defer(self, name: str, add_inside: Callable[[], None]) -> None:
+        """Put off a look inside `name`, which is slow, until the plain variables do not suffice."""
+        self._deferred.append((name, add_inside))
+
+    def is_new(self, value: object) -> bool:
+        """Whether this is the first time that it is asked of `value`: objects can form a cycle."""
+        is_new, self._objects[id(value)] = id(value) not in self._objects, value
+        return is_new
 
     def add_other(self, name: str, description: str) -> None:
         """Record something that cannot be a signal, for messages that list what the file has."""
         self._others[name] = description
+        self._count_one()
+
+    def _count_one(self) -> None:
+        self._count += 1
+        limits.check_limit(self._count, limits.MAX_VARIABLES, "variables")
 
     def add_text(self, name: str, load: Callable[[], str]) -> None:
         """Record a string, which is read only if it may be the manifest."""
@@ -37,9 +58,20 @@ class Variables:
             self.add_other(name, "text")
 
     def add_array(
-        self, name: str, shape: tuple[int, ...], load: Callable[[], Array], is_time: bool = False
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        load: Callable[[], Array],
+        is_time: bool = False,
+        unit: str = "",
+        in_columns: bool = False,
     ) -> None:
-        """Record a numeric array."""
+        """Record a numeric array, unless an earlier reader of the file has."""
+        if name in self._names:
+            return
+        self._names.add(name)
+        self._others.pop(name, None)
+        unit = "s" if is_time else unit or unit_in(name)
         size = math.prod(shape)
         if min(shape, default=0) < 0:
             raise SignalFileError(f"{quoted(name)} is damaged: its size is {shape}")
@@ -62,32 +94,59 @@ class Variables:
                     column=len(shape) > 1 and shape[0] > 1,
                     is_time=is_time,
                     is_spare=size == 1,
+                    unit=unit,
                 ),
             )
         elif size and len(shape) == 2 and min(shape) <= _MAX_TABLE_WIDTH and not is_time:
-            in_columns = shape[1] <= max(shape[0], 3)
+            in_columns = shape[1] <= max(shape[0], _MAX_TABLE_WIDTH if in_columns else 3)
             for index in range(shape[in_columns]):
-                self._add_slice(name, loaded, index, in_columns, shape[not in_columns])
+                self._add_slice(name, loaded, index, in_columns, shape[not in_columns], unit)
         else:
             self.add_other(name, f"a {' x '.join(map(str, shape))} array")
 
     def _add_slice(
-        self, table: str, matrix: Callable[[], Array], index: int, is_column: bool, size: int
+        self,
+        table: str,
+        matrix: Callable[[], Array],
+        index: int,
+        is_column: bool,
+        size: int,
+        unit: str,
     ) -> None:
         def load() -> Array:
             return matrix()[:, index] if is_column else matrix()[index]
 
         name = f"{table}(:,{index + 1})" if is_column else f"{table}({index + 1},:)"
-        series = Series(name, quoted(name), lambda: load()[:PREVIEW], size)
+        series = Series(name, quoted(name), lambda: load()[:PREVIEW], size, unit=unit)
         self._add_series(load, replace(series, number=index + 1, table=table, column=is_column))
 
     def _add_series(self, load: Callable[[], Array], series: Series) -> None:
         self._loaders[series] = load
-        limits.check_limit(len(self._loaders), limits.MAX_VARIABLES, "variables")
+        self._count_one()
 
     def contents(self) -> Contents:
         """What has been recorded."""
-        return Contents(list(self._loaders), self._load, self._others, manifest=self._manifest)
+        return Contents(
+            list(self._loaders),
+            self._load,
+            self._others,
+            self.notes,
+            self._manifest,
+            self.hint,
+            unopened=sorted({name for name, _ in self._deferred}),
+            opened=self._opened if self._deferred else None,
+        )
+
+    def _opened(self) -> Contents:
+        while self._deferred:
+            batch, self._deferred = self._deferred, []
+            for add_inside in dict.fromkeys(each for _, each in batch):
+                with parsing(self._format_name):
+                    add_inside()
+        # What holds a series is no longer something that cannot be used.
+        holders = {name[: x.start()] for name in self._names for x in re.finditer("[.({]", name)}
+        self._others = {name: x for name, x in self._others.items() if name not in holders}
+        return self.contents()
 
     def _load(self, picked: Sequence[Series]) -> list[Samples]:
         return [_samples(series.name, self._loaders[series]()) for series in picked]

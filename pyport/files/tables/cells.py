@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from pyport.files.tables.stamps import STAMP
+from pyport.files.units import KNOWN
 
 
 class Row(NamedTuple):
@@ -12,6 +13,7 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
     is_comment: bool = False
+    text: str = ""  # of a comment, which may be set out in another way than the table
 
     @property
     def width(self) -> int:
@@ -40,6 +42,9 @@ _NUMBER = re.compile(
     rf"|\(?(?:[+-]?{_UNSIGNED} ?(?:\+-|[+-]) ?(?:{_UNSIGNED})?|[+-]?{_UNSIGNED})\*?[ijIJ]\)?"
     r"|[+-]?\d{1,3}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:['’\xa0\u202f]\d{3})+(?:[.,]\d+)?)"
 )
+DURATION = re.compile(rf"[+-]?{_UNSIGNED} (sec|min|hr|day|yr)s?")
+# A level and a phase, as circuit simulators write them. The degree sign may have been misdecoded.
+POLAR = re.compile(rf"\(([+-]?{_UNSIGNED}) ?dB, ?([+-]?{_UNSIGNED})[^\x00-\x7f]{{1,2}}\)")
 LOCAL_DATE = re.compile(
     r"(?:\d\d?([./-])\d\d?\1\d{2,4}|\d{4}([./-])\d\d?\2\d\d?"
     r"|\d\d?[ -][A-Z][a-z]{2,8}[ -]\d{2,4}|[A-Z][a-z]{2,8} \d\d?, \d{4})"
@@ -53,13 +58,6 @@ _PLACEHOLDER = re.compile(
     re.IGNORECASE,
 )
 _SPOILT = re.compile(r"[^\w\[]{0,3}\d[\W\d]*(?:[^\W\d][\W\d]*){0,3}")
-_UNIT = re.compile(
-    r"\[.*\]|\(.*\)|[%°].?|a\.? ?u\.?|arb.*|units?|1/\w+"
-    r"|(?:[pnuµμmckMG]|milli|micro|nano|kilo|mega)?"
-    r"(?:[smgvawnktj]|hz|pa|ohms?|Ω|db\w*|rad|deg\w*|sec\w*|min\w*|h|hours?|days?|volts?|amp\w*"
-    r"|hertz|counts?|bar|psi|rpm|met(?:er|re)s?|sekunden?)(?:[/^²·*].*)?",
-    re.IGNORECASE,
-)
 _DECORATION = re.compile(
     r"[-=_~*+|: ]{3,}|```\w*|[\[<*/ ]*(?:end|eof|end[ _]?(?:of)?[ _]?(?:data|file))[\]>*. ]*",
     re.IGNORECASE,
@@ -68,7 +66,8 @@ _DECORATION = re.compile(
 
 def is_data(cell: str) -> bool:
     """Whether a cell is a number or a time, in any of the ways that people write them."""
-    return len(cell) < 800 and any(form.fullmatch(cell) for form in (_NUMBER, STAMP, LOCAL_DATE))
+    forms = _NUMBER, STAMP, LOCAL_DATE, DURATION, POLAR
+    return len(cell) < 800 and any(form.fullmatch(cell) for form in forms)
 
 
 def is_placeholder(cell: str) -> bool:
@@ -83,7 +82,8 @@ def resembles_data(cell: str) -> bool:
 
 def is_unit(cell: str) -> bool:
     """Whether a cell is a common unit, or anything in brackets."""
-    return _UNIT.fullmatch(cell) is not None and not is_placeholder(cell)
+    is_bracketed = cell[:1] + cell[-1:] in ("()", "[]") and not POLAR.fullmatch(cell)
+    return bool(is_bracketed or KNOWN.fullmatch(cell)) and not is_placeholder(cell)
 
 
 def is_decoration(row: Row, width: int) -> bool:

@@ -14,12 +14,14 @@ from pyport.files.model import Array, Contents
 from pyport.files.tables.columns import Column
 from pyport.files.tables.sideways import read_sideways
 from pyport.files.tables.splitting import Delimiter, find_delimiter, split_row, without_comment
+from pyport.files.tables.stacked import is_saved_column, unstacked
 from pyport.files.tables.stamps import STAMP_DTYPE
 from pyport.files.tables.table import HEAD_ROWS, Block, Table, compact
 
 # Wide lines make a head of HEAD_ROWS slow to study, and fewer of them will do.
 _HEAD_LENGTH = 2**20
 _LEAST_HEAD_ROWS = 100
+_COMMENTS = 50
 
 
 def read_delimited(text: Text, decimal: str | None) -> Contents:
@@ -34,22 +36,23 @@ def read_delimited(text: Text, decimal: str | None) -> Contents:
     hint = ""
     if delimiter == "," and table.layout.names == ["", ""] and "." not in lines[-1][1]:
         hint = "If it is one column with decimal commas, give --decimal comma"
-    return table.contents(lambda columns: _read(text, table, delimiter, columns), text.notes, hint)
+    found = table.contents(lambda columns: _read(text, table, delimiter, columns), text.notes, hint)
+    return unstacked(found) if is_saved_column([line for _, line in lines]) else found
 
 
 def _first_lines(text: Text) -> list[tuple[int, str]]:
-    """The first lines that are not empty, numbered. Of a run of comments, only the last is kept."""
+    """The first lines that are not empty, numbered. Of a long run of comments, the last few."""
     lines: list[tuple[int, str]] = []
-    numbers, length, in_comment = count(1), 0, False
+    numbers, length, comments = count(1), 0, 0
     for block in text.blocks():
         for line, number in zip(block.split("\n")[:-1], numbers, strict=False):
             if not line.strip():
                 continue
-            is_comment = not without_comment(line)
-            if in_comment and is_comment:
-                length -= len(lines.pop()[1])
+            comments = 0 if without_comment(line) else comments + 1
+            if comments > _COMMENTS:
+                length -= len(lines.pop(-_COMMENTS)[1])
             lines.append((number, line))
-            length, in_comment = length + len(line), is_comment
+            length += len(line)
             if len(lines) >= (HEAD_ROWS if length < _HEAD_LENGTH else _LEAST_HEAD_ROWS):
                 return lines
     return lines
@@ -142,6 +145,8 @@ def _respell(block: str, mark: str, delimiter: Delimiter, columns: list[Column])
         if delimiter == ",":
             raise ValueError("quoted decimal commas")
         block = block.replace(".", "?").replace(",", ".")
+    for suffix in {column.suffix for column in columns} - {""}:
+        block = block.replace(suffix + "s", "").replace(suffix, "")
     if any(column.is_complex for column in columns):
         block = block.replace("i", "j")
         # Brackets without an imaginary part are an accountant's minus sign.

@@ -4,6 +4,7 @@ The danger is to take a damaged first row for a heading and drop it. So a row ab
 one counts as data unless it is clearly something else, and then fails where all data is checked.
 """
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from pyport.files.tables.cells import (
     is_unit,
     resembles_data,
 )
+from pyport.files.units import spelled
 
 _SAMPLE_ROWS = 200
 _MAX_HEADING_ROWS = 4
@@ -32,24 +34,29 @@ class Layout:
     least_width: int  # a row with fewer cells is ragged, as is one with more than there are names
     numeric: list[int]  # the columns that hold numbers or times
     notes: list[str]
+    units: dict[int, str]  # by column, from a row of units
 
 
 def find_layout(head: Sequence[Row], unit: str, is_spaced: bool) -> Layout:
     """Lay out the table that starts in `head`. `unit` is "line" or "row"."""
     rows = [row for row in head if row.width and not row.is_comment]
     width, numeric = _usual_shape(rows)
+    settings = _count_settings(rows, numeric)
     first = next(
         index
         for index, row in enumerate(rows)
         if all(column < row.width and is_data(row.cells[column]) for column in numeric)
         and row.width <= width
+        and index >= settings
     )
     while first and _is_damaged_data(rows, first - 1, width, numeric):
         first -= 1
     start = rows[first].number
     above = [row for row in rows[:first] if not _is_rule(row, width)]
+    above[-2:] = _within_table(above[-2:], width)
 
     notes = []
+    units: list[str] = []
     header = _find_header(above, width, numeric, is_spaced)
     if header:
         for row in above[above.index(header) + 1 :]:
@@ -59,6 +66,7 @@ def find_layout(head: Sequence[Row], unit: str, is_spaced: bool) -> Layout:
                     f"is neither numbers nor units: mend it, or start it with # if it is not data"
                 )
             notes.append(f"Took {unit} {row.number} for units, which are not converted.")
+            units = units or row.cells
         if header.width <= numeric[-1]:
             raise SignalFileError(
                 f"{unit} {start} has {width} cells, but the header in {unit} {header.number} has "
@@ -66,13 +74,33 @@ def find_layout(head: Sequence[Row], unit: str, is_spaced: bool) -> Layout:
             )
         above = above[: above.index(header)]
     else:
-        header = _commented_header(head, start, width)
+        header, units = _commented_header(head, start, width)
     if above:
         span = f"{unit} {above[0].number}"
         span = span if len(above) == 1 else f"{unit}s {above[0].number} to {above[-1].number}"
         notes.insert(0, f"Skipped {span}, above the table.")
     names = header.cells[: header.width] if header else []
-    return Layout(start, names + [""] * (width - len(names)), width, numeric, notes)
+    names += [""] * (width - len(names))
+    by_column = {index: spelled(cell) for index, cell in enumerate(units)}
+    return Layout(start, names, width, numeric, notes, by_column)
+
+
+def _within_table(rows: list[Row], width: int) -> list[Row]:
+    """Mend the last two rows above the data, if they are names and units.
+
+    Settings may stand to their right, and channels may be named by bare numbers.
+    """
+    if len(rows) < 2 or not _is_units(units := rows[1]._replace(cells=rows[1].cells[:width])):
+        return rows
+    names = rows[0]
+    if any(map(is_data, rows[1].cells[width:])):
+        names = names._replace(cells=names.cells[:width])
+    elif rows[1].width > width:
+        return rows
+    if names.width == width and names_abscissa(names.cells[0]):
+        # So that a number given to --values is always a column's.
+        names = names._replace(cells=[f"channel {x}" if x.isdigit() else x for x in names.cells])
+    return [names, units]
 
 
 def _usual_shape(rows: Sequence[Row]) -> tuple[int, list[int]]:
@@ -82,7 +110,7 @@ def _usual_shape(rows: Sequence[Row]) -> tuple[int, list[int]]:
         numeric = tuple(column for column, cell in enumerate(row.cells) if is_data(cell))
         if numeric:
             shapes[row.width, numeric] += 1
-        elif shapes.total() > 1 and any(map(names_axis, row.cells)):
+        elif shapes.total() > 1 and _has_axis_name(row):
             break  # a short table must not be outvoted by a long preamble
     if not shapes:
         example = f" (it ends with {quoted(' '.join(rows[-1].cells))})" if rows else ""
@@ -90,6 +118,22 @@ def _usual_shape(rows: Sequence[Row]) -> tuple[int, list[int]]:
     # Settings such as "Gain,2" have fewer numbers than data has.
     width, numeric = max(shapes, key=lambda shape: shapes[shape] * len(shape[1]) ** 2)
     return width, list(numeric)
+
+
+def _count_settings(rows: Sequence[Row], numeric: list[int]) -> int:
+    """Rows such as "Samples,24,24" pass for data where the data's first cell is empty."""
+    for index, (row, below) in enumerate(pairwise(rows)):
+        if not row.cells[0] or resembles_data(row.cells[0]):
+            break
+        is_data_below = below.width > numeric[-1] and all(is_data(below.cells[x]) for x in numeric)
+        if (
+            _is_header(row, numeric)
+            and _has_axis_name(row)
+            and is_data_below
+            and not below.cells[0]
+        ):
+            return index
+    return 0
 
 
 def _is_damaged_data(rows: Sequence[Row], index: int, width: int, numeric: list[int]) -> bool:
@@ -161,12 +205,24 @@ def _has_axis_name(row: Row) -> bool:
     return any(names_axis(cell) or names_abscissa(cell) for cell in row.cells)
 
 
-def _commented_header(head: Sequence[Row], start: int, width: int) -> Row | None:
-    """The comment just above the data, if it has a name for each column, as savetxt writes it."""
+def _commented_header(head: Sequence[Row], start: int, width: int) -> tuple[Row | None, list[str]]:
+    """The comment just above the data as a header, as savetxt writes it, and the units below it."""
     earlier = [row for row in head if row.number < start and row.width]
     if not earlier or not earlier[-1].is_comment:
-        return None
-    row = earlier[-1]
-    if row.width == 1:
-        row = Row(row.number, row.cells[0].split())
-    return row if row.width == width and not any(map(resembles_data, row.cells)) else None
+        return None, []
+    last = _as_names(earlier[-1], width)
+    if last and _is_units(last) and not _has_axis_name(last) and len(earlier) > 1:
+        return (
+            _as_names(earlier[-2], width) if earlier[-2].is_comment else None
+        ) or last, last.cells
+    return last, []
+
+
+def _as_names(comment: Row, width: int) -> Row | None:
+    words = comment.cells[0].split() if comment.width == 1 else comment.cells[: comment.width]
+    for cells in (words, re.split(r"\s{2,}|\t", comment.text), re.split(", *", comment.text)):
+        if len(cells) == width and not any(map(resembles_data, cells)):
+            return Row(comment.number, cells)
+    # Names with spaces cannot be told apart, but the axis and its unit come first.
+    first = re.match(r"\w+ ?(\(.*?\)|\[.*?\])(?![:=]| [:=\d])", comment.text)
+    return Row(comment.number, [first[0]]) if first and width > 1 and names_axis(first[0]) else None

@@ -1,13 +1,14 @@
 """Read a cell as a number, with a decimal point or comma, and never guess between them."""
 
 import cmath
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
 from pyport.files.model import Digits
-from pyport.files.tables.cells import LOCAL_DATE, Stored, StoredTime, is_data, is_placeholder
+from pyport.files.tables.cells import LOCAL_DATE, POLAR, Stored, StoredTime, is_data, is_placeholder
 from pyport.files.tables.stamps import STAMP
 
 _UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
@@ -40,6 +41,11 @@ class Notation:
         return value
 
     def _parse_text(self, cell: str) -> float | complex:
+        if polar := POLAR.fullmatch(cell):
+            level, degrees = (float(part.replace(",", ".")) for part in polar.groups())
+            return cmath.rect(
+                10 ** (level / 20) if level < 6000 else math.inf, math.radians(degrees)
+            )
         is_foreign = self.mark not in cell and not self.is_given
         if (self.is_doubtful or is_foreign) and _TWO_WAYS.fullmatch(cell):
             raise ValueError(
@@ -98,7 +104,7 @@ class Notation:
 
 def _decimal_mark(cell: str) -> str:
     """The mark that a number's decimals follow, or "" if it has none."""
-    if isinstance(cell, Stored) or STAMP.fullmatch(cell) or LOCAL_DATE.fullmatch(cell):
+    if isinstance(cell, Stored) or any(x.fullmatch(cell) for x in (STAMP, LOCAL_DATE, POLAR)):
         return ""
     position = max(cell.rfind("."), cell.rfind(","))
     return cell[position] if position >= 0 else ""

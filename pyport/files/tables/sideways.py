@@ -9,6 +9,7 @@ from pyport.files.tables.cells import Row, is_data, is_decoration, is_unit, rese
 from pyport.files.tables.columns import Column
 from pyport.files.tables.numbers import find_notation
 from pyport.files.tables.splitting import Delimiter
+from pyport.files.units import spelled
 
 _MAX_SERIES = 16
 # With more rows than this, the head may not be the whole file.
@@ -32,9 +33,10 @@ def read_sideways(
     cells = [row.cells[skip : row.width] for row in rows]
     notation = find_notation((c for some in cells for c in some[:PREVIEW]), decimal, delimiter)
     labels = [row.cells[0] if skip else "" for row in rows]
+    units = ["".join(row.cells[1:skip]) for row in rows]
     columns = [
-        Column(index, label, cells[index][:PREVIEW], notation, kind="row")
-        for index, label in enumerate(labels)
+        Column(index, label, cells[index][:PREVIEW], notation, "row", spelled(unit))
+        for index, (label, unit) in enumerate(zip(labels, units, strict=True))
     ]
     by_series = {column.series: column for column in columns}
 
@@ -70,6 +72,9 @@ def _series_rows(rows: list[Row]) -> list[Row]:
         return []
     first = next(index for index, count in enumerate(counts) if count > 1 and 2 * count >= most)
     series = rows[first:]
+    # Numbers above a row of names are the settings of an ordinary table.
+    if any(row.width > 1 and not any(map(resembles_data, row.cells)) for row in series[:-1]):
+        return []
     # One long row below short rows of numbers is a damaged row of an ordinary table.
     if len(series) > _MAX_SERIES or (first and is_data(rows[first - 1].cells[0])):
         return []

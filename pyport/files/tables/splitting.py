@@ -17,7 +17,8 @@ _STARTS_WITH_NUMBER = re.compile(r"[\s\"(]*[+-]?[.,]?\d")
 _DECLARATION = re.compile(r"\"?sep=(.)\"?[,;\t]*", re.IGNORECASE)
 # White space does not split quoted text, a date from its time, "1 + 2i", or a name from its unit.
 _WORD = re.compile(
-    r'"[^"]*"|\d{4}[-/]\d\d[-/]\d\d \d\d?:[^ \t]+|[^ \t]+ [+-] [^ \t]+[ij]\)?(?![^ \t])'
+    r'"[^"]*"|(?:\d{4}[-/]\d\d[-/]\d\d|\d\d-[A-Z][a-z]{2}-\d{4}) \d\d?:[^ \t]+'
+    r"|[^ \t]+ [+-] [^ \t]+[ij]\)?(?![^ \t])"
     r"|[^\W\d][^ \t]* (?:\([^)]*\)|\[[^\]]*\])|[^ \t]+"
 )
 _SAMPLE_LINES = 100
@@ -36,7 +37,8 @@ def without_comment(line: str) -> str:
 def split_row(number: int, line: str, delimiter: Delimiter) -> Row:
     """A line's cells. Those of a comment are kept, as it may be the header."""
     if comment := _COMMENT.match(line):
-        return Row(number, _split(line[comment.end() :].strip(), delimiter), is_comment=True)
+        text = line[comment.end() :].strip()
+        return Row(number, _split(text, delimiter), is_comment=True, text=text)
     if number == 1 and _DECLARATION.fullmatch(line):
         return Row(number, [], is_comment=True)
     return Row(number, _split(without_comment(line), delimiter))

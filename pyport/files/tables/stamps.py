@@ -1,4 +1,4 @@
-"""ISO 8601 time stamps and clock times, as whole nanoseconds so that no digit is lost."""
+"""ISO 8601 and MATLAB stamps, and clock times, as whole nanoseconds so that no digit is lost."""
 
 import re
 from collections.abc import Sequence
@@ -7,8 +7,11 @@ import numpy as np
 
 from pyport.files.model import Array
 
+_MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
+_MONTH_NUMBERS = {name: f"{number:02}" for number, name in enumerate(_MONTHS.split("|"), 1)}
 STAMP = re.compile(
-    r"(?:(?P<date>\d{4}(?:-\d\d-|/\d\d/)\d\d)(?:[T ](?=\d)|$))?"
+    rf"(?:(?P<date>\d{{4}}(?:-\d\d-|/\d\d/)\d\d|\d\d-(?P<month>{_MONTHS})-\d{{4}})"
+    r"(?:[T ](?=\d)|$))?"
     r"(?:(?P<clock>\d\d?:\d\d(?::\d\d(?:[.,](?P<fraction>\d{1,9}))?)?)"
     r"(?P<zone> ?(?:Z|UTC|[+-]\d\d(?::?\d\d)?))?)?(?<=.)",
     re.ASCII,
@@ -23,17 +26,21 @@ class Stamps:
     """Reads the stamps of one column, which must all have a date and a zone if the first does."""
 
     def __init__(self, first: str) -> None:
-        self._parts = _parts(STAMP.fullmatch(first))
+        self._parts = _parts(found := STAMP.fullmatch(first))
+        self.has_date, self.has_clock = (bool(found and found[x]) for x in ("date", "clock"))
+        self.is_beside_dates = False  # so that 12:30 is hours and minutes
 
     def one(self, cell: str) -> int:
         """Nanoseconds since 1970. A `ValueError` says what is wrong with the cell."""
         found = STAMP.fullmatch(cell)
         if not found:
-            raise ValueError("is not an ISO time stamp like those above it")
+            raise ValueError("is not a time stamp like those above it")
         if _parts(found) != self._parts:
             raise ValueError("differs from the first time stamp in having a date or a time zone")
         date, clock = (found["date"] or "1970-01-01").replace("/", "-"), found["clock"] or "00:00"
-        if not found["date"] and clock.count(":") < 2:
+        if found["month"]:
+            date = f"{date[7:]}-{_MONTH_NUMBERS[found['month']]}-{date[:2]}"
+        if not (found["date"] or self.is_beside_dates) and clock.count(":") < 2:
             raise ValueError("may be hours and minutes, or minutes and seconds: write HH:MM:SS")
         if not _YEARS[0] <= date.encode() < _YEARS[1]:
             raise ValueError("is outside the years 1678 to 2261")
@@ -52,6 +59,8 @@ class Stamps:
         found = STAMP.fullmatch(first)
         assert found  # or the line above would have raised
         letters = stamps.view(np.uint8).reshape(stamps.size, -1)
+        if found["month"]:
+            return self.many(_as_iso(letters))
         length = found.start("zone") if found["zone"] else len(first)
         may_differ = np.zeros(letters.shape[1], bool)
         may_differ[:length] = [letter.isdigit() for letter in first[:length]]
@@ -70,10 +79,26 @@ class Stamps:
 
     def past_midnight(self, nanoseconds: Array) -> Array:
         """Count the days of clock times that have no date: a fall of over 12 hours starts one."""
-        if self._parts and self._parts[0]:
+        if self.has_date or self.is_beside_dates:
             return nanoseconds
         days = np.cumsum(np.diff(nanoseconds, prepend=nanoseconds[0]) < -_DAY // 2)
         return np.asarray(nanoseconds + days * _DAY)
+
+
+def _as_iso(letters: Array) -> Array:
+    """Rows of letters that start "02-Mar-2023" as stamps that start "2023-03-02"."""
+    names, places = np.unique(letters[:, 3:6].copy().view("S3").ravel(), return_inverse=True)
+    numbers = np.array([_MONTH_NUMBERS.get(name.decode("latin-1"), "??") for name in names], "S2")
+    months = numbers[places].view(np.uint8).reshape(-1, 2)
+    parts = (
+        letters[:, 7:11],
+        letters[:, 2:3],
+        months,
+        letters[:, 6:7],
+        letters[:, :2],
+        letters[:, 11:],
+    )
+    return np.hstack(parts).view(f"S{letters.shape[1] - 1}").ravel()
 
 
 def _parts(found: re.Match[str] | None) -> tuple[bool, bool] | None:

@@ -4,6 +4,8 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -11,16 +13,18 @@ from pyport.files import limits
 from pyport.files.errors import SignalFileError, quoted
 from pyport.files.manifest import CSV_HEADER
 from pyport.files.model import PREVIEW, Array, Contents, Samples, Series
-from pyport.files.names import complex_part
+from pyport.files.names import complex_part, names_abscissa, names_axis
 from pyport.files.tables.cells import Row, is_decoration, resembles_data
 from pyport.files.tables.columns import Column
 from pyport.files.tables.growing import GrowingArray
 from pyport.files.tables.layout import find_layout
 from pyport.files.tables.numbers import find_notation
+from pyport.files.tables.preamble import Preamble
 from pyport.files.tables.splitting import Delimiter
 
 # How many rows are searched for the start of the table.
 HEAD_ROWS = 2000
+_SETTINGS_ROWS = 30  # beside the data
 
 
 @dataclass(frozen=True)
@@ -58,10 +62,21 @@ class Table:
         self.notation = find_notation(cells, decimal, delimiter)
         if self.notation.mark == "," and not decimal:
             self._notes.append("Read commas as decimal marks.")
-        self._columns = [
-            Column(index, self.layout.names[index], sample, self.notation)
-            for index, sample in samples.items()
-        ]
+        first = self.layout.numeric[0]
+        around = [r for r in head if r.number < self.layout.start and r.width]
+        around += [row._replace(cells=row.cells[:first]) for row in body[:_SETTINGS_ROWS]]
+        preamble = Preamble(around, unit)
+        self._settings = preamble.settings(self.notation.mark)
+        self._columns = []
+        for index, sample in samples.items():
+            name = self.layout.names[index]
+            is_axis = names_axis(name) or names_abscissa(name) or (index == first and not name)
+            stated = preamble.axis_unit if is_axis else preamble.unit_of(index + 1)
+            own = self.layout.units.get(index) or stated
+            self._columns.append(Column(index, name, sample, self.notation, unit=own))
+        for left, right in pairwise(self._columns):
+            if len(left.parts) == 1 and not right.join_dates(left):
+                left.join_dates(right)
 
     def _holds_data(self, index: int, sample: list[str]) -> bool:
         """A column with faults must stay on offer, or its sound neighbour would be picked."""
@@ -79,10 +94,12 @@ class Table:
 
         def load(picked: Sequence[Series]) -> list[Samples]:
             columns = [by_series[series] for series in picked]
-            return self._join(columns, read(columns))
+            return self._join(columns, read([part for each in columns for part in each.parts]))
 
         self._notes[:0] = notes
-        return Contents(list(by_series), load, self._others, self._notes, hint=hint)
+        return Contents(
+            list(by_series), load, self._others, self._notes, hint=hint, settings=self._settings
+        )
 
     @property
     def has_ended(self) -> bool:
@@ -145,8 +162,9 @@ class Table:
                 rows.append(block.rows)
                 offsets.append(offsets[-1] + len(block.rows))
                 limits.check_numbers(offsets[-1] * len(columns))
-                for part, values in zip(parts, block.columns, strict=True):
-                    part.append(values)
+                read = iter(block.columns)
+                for part, column in zip(parts, columns, strict=True):
+                    part.append(reduce(np.add, islice(read, len(column.parts))))
         if not rows:
             raise SignalFileError("it holds no rows of numbers")
         # Text with an empty line after every line has had its line ends doubled.
