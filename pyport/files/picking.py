@@ -227,7 +227,7 @@ def _is_counter(series: Series) -> bool:
 
 def _refuse(contents: Contents, problem: str) -> NoReturn:
     items = [
-        series.label + (f" ({series.size} samples)" if series.size else "")
+        series.label + (f" ({series.size} sample{'s' * (series.size > 1)})" if series.size else "")
         for series in sorted(contents.series, key=lambda series: series.size == 1)
     ]
     items += [f"{quoted(name)} ({kind})" for name, kind in contents.others.items()]

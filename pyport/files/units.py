@@ -21,7 +21,7 @@ _SPELLINGS = {
     r"^(?i:milli)": "m",
     r"^(?i:nano)": "n",
     r"^(?i:micro)|^[uμ](?=[sSVAm])": "µ",
-    r"(?i:sec(ond)?s?|sekunden?)$|(?<=^[mµnp])S(?=$)": "s",
+    r"(?i:sec(ond)?s?|sekunden?)$": "s",
     r"^(?i:min(ute)?s?)$": "min",
     r"^(?i:hours?|hrs?)$": "h",
     r"^(?i:days?)$": "day",
@@ -46,8 +46,9 @@ def unit_in(name: str) -> str:
         if square or KNOWN.fullmatch(round_) or _is_of_axis(spelled(round_)):
             return spelled(square or round_)
     last = re.split(r"[\s_.]|(?<!rad)/", name.strip())[-1]
-    is_telling = len(last) > 1 or (last != name and names_axis(name))
     unit = spelled(last)
+    # After another name, "min" is the least and "s" a plural.
+    is_telling = (len(last) > 1 and unit != "min") or (last != name and names_axis(name))
     return unit if is_telling and (_is_of_axis(unit) or unit == "V") else ""
 
 

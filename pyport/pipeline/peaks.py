@@ -27,6 +27,11 @@ def highest(values: Array) -> Array:
     return np.append(firsts + values[:whole].reshape(-1, width).argmax(1), np.array(last, int))
 
 
+def above_noise(level: Array) -> float:
+    """A level in decibels that noise does not reach, if most of the spectrum is noise."""
+    return float(np.median(level[:: 1 + level.size // 100_000])) + _ABOVE_NOISE
+
+
 def find_signal(axis: Array, level: Array) -> tuple[slice, list[int]]:
     """The band that holds the signal, with a margin, and the main peaks, the highest first.
 
@@ -34,7 +39,7 @@ def find_signal(axis: Array, level: Array) -> tuple[slice, list[int]]:
     """
     zero = int(np.abs(axis).argmin())
     top = float(max(part.max(initial=level.min()) for part in (level[:zero], level[zero + 1 :])))
-    noise = float(np.median(level[:: 1 + level.size // 100_000])) + _ABOVE_NOISE
+    noise = above_noise(level)
     strong = np.flatnonzero(level >= (max(top - _BAND_DEPTH, noise) if top > noise else -np.inf))
     band = slice(max(int(strong[0]) - 1, 0), int(strong[-1]) + 2)
     # A short record has too few points for the median to be noise.

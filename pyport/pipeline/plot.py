@@ -14,7 +14,7 @@ from pyport.files import Signal
 from pyport.files.model import Array
 from pyport.files.units import CYCLES, unit_in
 from pyport.pipeline.history import History, history_of
-from pyport.pipeline.peaks import find_signal, highest, outline
+from pyport.pipeline.peaks import above_noise, find_signal, highest, outline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -120,6 +120,7 @@ def _draw_spectrum(
     axes.margins(x=0.01)
     if below := panels.get("below"):
         below.sharex(axes)
+        below.set_xscale(axes.get_xscale())
         axes.tick_params(labelbottom=False)
         if view.parts:
             pieces = [outline(x, part[x])[0] for x in pieces for part in (values.real, values.imag)]
@@ -128,7 +129,9 @@ def _draw_spectrum(
             below.set_ylabel(_label("parts", unit))
         else:  # the phase of noise says nothing
             kept = np.concatenate([x[highest(level[x])] for x in pieces])
-            kept = kept[level[kept] >= min(top, level[peaks[0]]) - _PHASE_DEPTH]
+            peak = min(top, level[peaks[0]])
+            noise = above_noise(level) - 6 if peak > above_noise(level) else -math.inf
+            kept = kept[level[kept] >= max(peak - _PHASE_DEPTH, noise)]
             below.plot(axis[kept], np.angle(values[kept], deg=True), ".", color=_BLUE, markersize=4)
             below.set(ylabel="phase (degrees)", ylim=(-195, 195), yticks=range(-180, 181, 90))
     _label_frequencies(below or axes, spectrum, made)

@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from scipy.signal import periodogram
 
 from pyport import FT, ListingWarning
 from pyport.files import read_signal
-from pyport.pipeline.peaks import outline
+from pyport.pipeline.peaks import find_signal, outline
 from pyport.verify.octave.process import octave_command
 
 T = np.linspace(-7, 12, 255)
@@ -171,8 +172,8 @@ def test_the_flags_in_place_of_faithful_give_its_band_without_defects(pyport, ar
 @pytest.mark.parametrize(
     ("header", "t", "flags", "note"),
     [
-        ("Time (ms),V", T, "", "stays in ms"),
-        ("t_us,V", T, "", "stays in us"),
+        ("Time (ms),V", T, "", "frequencies are in rad/ms"),
+        ("t_us,V", T, "", "frequencies are in rad/µs"),
         ("X,CH1", np.arange(T.size), "", "sample numbers"),
         ("time,volts", T, "--range 0 50", "past the Nyquist frequency, ±41.998"),
         ("time,volts", T, "--start 0", "past the Nyquist"),
@@ -359,3 +360,83 @@ def test_a_notable_error_is_told(pyport, end, is_told):
     t = np.linspace(-end, end, 601)
     np.savetxt("cusp.csv", np.c_[t, np.exp(-abs(t))], delimiter=",")
     assert ("widen the interval" in pyport("transform", "cusp.csv")[2]) == is_told
+
+
+def scope_trace(name="scope.csv", size=20_000):
+    """1.6 kHz with an offset, a weak third harmonic and noise, in a record of 100 ms."""
+    t = np.arange(size) * 100 / size
+    noise = np.random.default_rng(1).normal(0, 0.01, size)
+    volts = 5 + np.sin(2 * np.pi * 1.6 * t) + 0.01 * np.sin(2 * np.pi * 4.8 * t) + noise
+    return save(t, volts, name, "Time,Channel A\n(ms),(V)")
+
+
+def plotted(pyport, *flags):
+    """The pieces of text in a plot. Matplotlib puts each in a comment."""
+    assert pyport("transform", *flags, "--plot", "plot.svg", "-o", "out.npz")[0] == 0
+    return re.findall("<!-- (.*) -->", Path("plot.svg").read_text(encoding="utf-8"))
+
+
+def test_the_main_frequency_can_be_read_off_the_plot(pyport):
+    text = plotted(pyport, scope_trace(), "--convention", "hertz")
+    assert {"1.6 kHz", "4.8 kHz", "frequency (kHz)", "Time (ms)", "Channel A (V)"} <= set(text)
+    assert {"magnitude (dB re 1 V·ms)", "phase (degrees)"} <= set(text)
+    ticks = text[text.index("phase (degrees)") - 13 : text.index("frequency (kHz)")]
+    assert 5 <= float(ticks[-1]) <= 8  # of the 100 kHz that were sampled
+    assert {"1.6 kHz", "10.1 rad/ms"} <= set(plotted(pyport, "scope.csv"))
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--linear --parts", {"magnitude (V·ms)", "imaginary"}),
+        ("--whole-band", {"100", "Result: 20,000 points"}),
+        ("--log-frequency", {"0.01", "0.1", "10"}),
+        ("--density --window hann --onesided", {"density (dB re 1 V²/kHz)", "1.6 kHz"}),
+        ("--range 1 2 --points 101", {"1.6 kHz"}),
+    ],
+)
+def test_views_of_the_spectrum(pyport, flags, expected):
+    assert expected <= set(plotted(pyport, scope_trace(), "--convention", "hertz", *flags.split()))
+
+
+@pytest.mark.parametrize("values", [[0, 0], [1, 1, 1], [1, 0, 0, 0, 0], [1j, 2, 3]])
+@pytest.mark.parametrize("flags", ["", "--inverse", "--linear --parts", "--faithful 0 0 -1"])
+def test_any_spectrum_can_be_plotted(pyport, values, flags):
+    np.save("in.npy", values)
+    assert "magnitude" in str(plotted(pyport, "in.npy", "--step", "1", *flags.split()))
+
+
+def test_a_narrow_peak_far_from_the_rest_is_in_the_band():
+    level = np.random.default_rng(2).normal(-80, 3, 2_000_000)
+    level[[0, 10, 30, 1_500_001]] = 20, 0, -10, -45
+    band, peaks = find_signal(np.arange(level.size), level)
+    assert peaks == [10, 30, 1_500_001]
+    assert band.stop > peaks[-1]
+
+
+@pytest.mark.parametrize("suffix", ["mat", "npz"])
+def test_units_go_there_and_back(pyport, suffix):
+    _, _, said = pyport("transform", scope_trace(), "--convention", "hertz", "-o", f"f.{suffix}")
+    assert "frequencies are in kHz" in said
+    spectrum = read_signal(f"f.{suffix}")
+    assert (spectrum.axis_unit, spectrum.values_unit) == ("kHz", "V·ms")
+    assert pyport("transform", f"f.{suffix}", "--inverse", "-o", f"t.{suffix}")[0] == 0
+    back = read_signal(f"t.{suffix}")
+    assert (back.axis_unit, back.values_unit) == ("ms", "V")
+
+
+def test_hertz_under_an_angular_convention_gets_a_note(pyport):
+    said = pyport("transform", save(header="frequency (Hz),F"), "--inverse")[2]
+    assert "--convention hertz would match it" in said
+
+
+def test_a_second_file_name_gets_a_hint(pyport):
+    status, _, said = pyport("transform", save(), "--onesided", "out.csv")
+    assert (status, "give: -o out.csv" in said) == (2, True)
+    assert "go with --plot" in pyport("transform", "in.csv", "--linear")[2]
+
+
+def test_a_rate_by_name(pyport):
+    scipy.io.savemat("in.mat", {"y": GAUSSIAN, "Fs": 8.0})
+    by_name, by_number = (pyport("transform", "in.mat", "--rate", x)[1] for x in ("Fs", 8))
+    assert by_name == by_number != ""

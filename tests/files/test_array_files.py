@@ -260,4 +260,4 @@ def test_complex_doubles_with_a_real_part_packed_as_int32(read, tmp_path, order,
     expected = [2**24 + 1 + 0.1j, -70_000 + 0.2j, 3 + 0.3j]
     assert read(content, values="z", step=1).values.tolist() == expected
     (tmp_path / "cases.mat").write_bytes(content)
-    assert read_cases(tmp_path / "cases.mat", "f")[0][0].tolist() == expected
+    assert read_cases(tmp_path / "cases.mat", "f")[0].inputs[0].ravel().tolist() == expected

@@ -97,9 +97,8 @@ def test_cases_with_empty_structs(tmp_path, run_octave):
     code = """cases = {{struct(), 2}}; save -v7 bare.mat cases
         cases = {{struct('a', {})}}; save -v7 none.mat cases"""
     run_octave(code, tmp_path)
-    assert read_cases(tmp_path / "bare.mat", "f") == [({}, 2)]
-    with pytest.raises(SignalFileError, match="a struct array"):
-        read_cases(tmp_path / "none.mat", "f")
+    assert [x.inputs for x in read_cases(tmp_path / "bare.mat", "f")] == [({}, 2)]
+    assert read_cases(tmp_path / "none.mat", "f")[0].inputs[0].shape == (0, 0)
 
 
 @pytest.mark.octave

@@ -21,11 +21,16 @@ from pyport.files.errors import SignalFileError, parsing
 from pyport.files.model import Array
 from pyport.files.units import spelled
 
+_PURPOSE = "Reading MATLAB's tables, times and other objects"
+
 
 def add_with_matio(variables: Variables, stream: BinaryIO, names: Collection[str]) -> None:
     """Fill in what the first reader left of these variables. A failure leaves them listed."""
     try:
-        matio = require("matio", "files", "Reading MATLAB's tables, times and other objects")
+        pandas = require("pandas", "files", _PURPOSE)
+        # Importing mat-io sets this option of pandas, which is the caller's to choose.
+        with pandas.option_context(option := "future.infer_string", pandas.get_option(option)):
+            matio = require("matio", "files", _PURPOSE)
     except MissingExtraError as error:
         variables.hint = str(error)
         return
@@ -56,8 +61,8 @@ def add_value(variables: Variables, name: str, value: Any, depth: int = 0, unit:
     if kind := _class_of(value):
         _add_object(variables, name, value, kind, depth)
     elif not isinstance(value, np.ndarray):
-        is_sparse = hasattr(value, "toarray")
-        variables.add_other(name, "a sparse matrix: save full() of it" if is_sparse else "empty")
+        if hasattr(value, "toarray"):
+            variables.add_other(name, "a sparse matrix: save full() of it")
     elif value.dtype.kind in "biufc":
         variables.add_array(name, value.shape, lambda: np.asarray(value), unit=unit)
     elif value.dtype.kind in "UT":

@@ -71,9 +71,11 @@ def _is_unit(cell: str) -> bool:
 def _entries(row: Row, below: Row) -> Iterator[tuple[str, list[str], int]]:
     """Each telling name in a row, the cells of its value, and the first one's column."""
     cells = row.cells[: min(row.width, _WIDEST)]
-    # White space as the delimiter has split the name too.
-    lines = [] if len(cells) < 2 or _is_telling(cells[0].rstrip(":= ")) else [" ".join(cells)]
-    for index, cell in enumerate(cells + lines):
+    # White space as the delimiter may have split the name too.
+    name, *value = re.split("[:=]", " ".join(cells), maxsplit=1)
+    if value and _is_telling(name.strip()) and len(name.strip()) > len(cells[0]):
+        cells = [name, *value[0].split()]
+    for index, cell in enumerate(cells):
         name, *value = (part.strip() for part in re.split("[:=]", cell, maxsplit=1))
         if not _is_telling(name):
             continue
