@@ -34,6 +34,7 @@ _SPELLINGS = {
 
 def spelled(unit: str) -> str:
     """Write "(msec)" as "ms", "Volts" as "V", "kSa/s" as "kHz". Others stay as they are."""
+    unit = "".join(filter(str.isprintable, unit[:40]))
     unit = unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
     for pattern, spelling in _SPELLINGS.items():
         unit = re.sub(pattern, spelling, unit)

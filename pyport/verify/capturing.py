@@ -20,11 +20,14 @@ class Capture:
     counts: dict[str, int]
     error: str | None
     notes: tuple[str, ...]
+    left_out: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         rows = [[name, str(count)] for name, count in self.counts.items() if count]
-        total = f"Captured {sum(self.counts.values())} calls of {len(rows)} functions"
-        uncalled = ", ".join(name for name, count in self.counts.items() if not count)
+        calls = sum(self.counts.values())
+        total = f"Captured {calls} call{'s' * (calls != 1)} of {len(rows)} function"
+        total += "s" * (len(rows) != 1)
+        uncalled = ", ".join(x for x, n in self.counts.items() if not n and x not in self.left_out)
         notes = [f"Never called: {uncalled}"] * bool(uncalled) + list(self.notes)
         ending = f"FAILED half way: {self.error}\n{total} before that" if self.error else total
         return as_text([Table("", ["function", "calls"], rows), "\n".join(notes), ending])
@@ -62,9 +65,11 @@ def capture(
     )
     if seen.left_out:
         notes.append(
-            f"Left out: calls of {', '.join(seen.left_out)} with a function handle, an object or "
-            "over 64 MiB among their arguments"
+            f"Left out: calls of {', '.join(seen.left_out)} with a function handle, a Map or "
+            "another object, or over 64 MiB among their arguments"
         )
+    if full := [name for name, calls in seen.calls.items() if len(calls) == limit]:
+        notes.append(f"At the limit of {limit} calls, so any more were not kept: {', '.join(full)}")
     if not error and seen.script.outputs[0].item():
         notes.append(
             f"The script went into {toolbox} by its full name: calls from there were missed"
@@ -75,5 +80,7 @@ def capture(
             "\n".join([f"{script} made no call into {toolbox} to store.{cause}", *notes])
         )
     cases = {name: [FromMatlab(*call) for call in calls] for name, calls in seen.calls.items()}
-    save_cases(absolute(out), cases, {"script": file.name, "limit": limit, "error": error})
-    return Capture({name: len(cases.get(name, ())) for name in functions}, error, tuple(notes))
+    about = {"script": file.name, "limit": limit, "error": error, "left_out": seen.left_out}
+    save_cases(absolute(out), cases, about)
+    counts = {name: len(cases.get(name, ())) for name in functions}
+    return Capture(counts, error, tuple(notes), tuple(seen.left_out))

@@ -34,6 +34,7 @@ class FromMatlab:
 
     inputs: tuple[Any, ...]
     nargout: int | None = None
+    has_lost_siblings: bool = False  # calls of its function that could not be stored
 
 
 def save_cases(
@@ -78,7 +79,11 @@ def _read_captured(stream: BinaryIO, function: str | None) -> Any:
         content, arrays = read_archive(stream, FORMAT, VERSION)
         cases = {
             name: [
-                FromMatlab(tuple(unpack(node, arrays) for node in call["inputs"]), call["nargout"])
+                FromMatlab(
+                    tuple(unpack(node, arrays) for node in call["inputs"]),
+                    call["nargout"],
+                    name in content.get("left_out", ()),
+                )
                 for call in calls
             ]
             for name, calls in content["cases"].items()

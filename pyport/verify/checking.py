@@ -35,6 +35,7 @@ class Case(NamedTuple):
     arguments: tuple[Any, ...]
     call: Call
     is_captured: bool
+    has_lost_siblings: bool = False
 
 
 def read_table(cases: Cases, name: str, nout: int, rules: Rules) -> list[Case]:
@@ -47,7 +48,8 @@ def read_table(cases: Cases, name: str, nout: int, rules: Rules) -> list[Case]:
         try:
             if isinstance(case, FromMatlab) and case.nargout is not None:
                 call = Call(name, case.inputs, max(case.nargout, 1))
-                table.append(Case(str(label), tuple(map(to_python, case.inputs)), call, True))
+                given = tuple(map(to_python, case.inputs))
+                table.append(Case(str(label), given, call, True, case.has_lost_siblings))
                 continue
             if isinstance(case, FromMatlab):
                 case = tuple(map(to_python, case.inputs))
@@ -82,6 +84,8 @@ class Subject:
 
     def judge(self, case: Case, reference: Outcome, tolerance: Tolerance) -> CaseResult:
         port = self.run(case)
+        if not self.rules.header.outputs and "too many outputs" in (reference.error or ""):
+            reference = replace(reference, unverified="it has no outputs to compare")
         limits = adapting.tolerances(self.rules, tolerance, case.call.nout)
         result = explain(
             case.label, case.call, *adapting.comparable(self.rules, reference, port), limits
@@ -100,8 +104,16 @@ def report_on(
     outcomes, sources = reference.outcomes[subject.name], toolbox.sources([subject.name])
     results = tuple(map(partial(subject.judge, tolerance=tolerance), subject.cases, outcomes))
     agreed = [each for each, case in zip(outcomes, results, strict=True) if case.status == "agree"]
-    asked = max((case.call.nout for case in subject.cases if case.is_captured), default=None)
-    unasked = [x for x in subject.rules.header.outputs[asked:] if asked and x != "varargout"]
+    asked = max((case.call.nout for case in subject.cases), default=0)
+    unasked = ", ".join(x for x in subject.rules.header.outputs[asked:] if x != "varargout")
+    notes, general = [*doubts.notes(sources, reference.replayed)], []
+    if any(case.is_captured for case in subject.cases):
+        general += [f"no captured call asks for {unasked}"] * bool(unasked)
+        general += doubts.of_captured_calls(sources)
+    elif unasked:
+        notes.append(f"Not compared, since nout is {asked}: {unasked}.")
+    if any(case.has_lost_siblings for case in subject.cases):
+        general.append("capture left out calls with a handle, an object or very large arguments")
     return Report(
         shown(subject.key).rpartition("/")[2],
         name_of(subject.port),
@@ -111,11 +123,11 @@ def report_on(
         reference.environment,
         results,
         strict=strict,
-        notes=tuple(doubts.notes(sources, reference.replayed)),
+        notes=tuple(notes),
         general_cautions=(
             *doubts.cautions(sources, reference.replayed),
             *cautions.of_all_cases(agreed),
-            *[f"no captured call asks for {', '.join(unasked)}"] * bool(unasked),
+            *general,
         ),
         declared=subject.rules.said,
     )

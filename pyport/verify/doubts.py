@@ -24,6 +24,17 @@ _DID_NOT_RUN = re.compile(
     r"parse error|syntax error|out of memory|package \S+ is not installed|not (yet )?implemented"
     r"|invalid use of (undefined value|a N_-D array)|(member|function|method) '\S+' (in|not found)"
 )
+# How Octave's own functions turn down a form of call, such as round(x, 2), that MATLAB's may take.
+_REFUSED = re.compile(
+    r"Invalid call to (\w+)|(\w+): (?:function called with too many|DIM must be|"
+    r"(?:unrecognized|unknown|invalid)\b.*\b(?:option|argument|string|flag|method|type))"
+)
+# In MATLAB these are strings in an array, or added or compared whole. In Octave they are letters.
+_STRING_USE = re.compile(
+    r'(?m)^(?!.*mustBe)[^%\'\n]*(\[ *"[^"\n]*"[ ,;]+"|"\s*(\+|[=~]=)|(\+|[=~]=)\s*")'
+)
+_OCTAVES_OWN = re.compile(rb"(?m)^\s*(#|end(function|if|for)\b)")
+_STATE = re.compile(r"(?m)(?:^|[;,])\s*(global|persistent) +\w")
 
 
 def notes(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator[str]:
@@ -40,6 +51,18 @@ def notes(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator[st
 def cautions(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator[str]:
     if _is_octaves(replay) and (files := [key for key in sources if key.endswith(MATLAB_ONLY)]):
         yield f"MATLAB would run {_names(files)} in place of any m-file, and Octave cannot"
+    matlabs = {k: x for k, x in sources.items() if k.endswith(".m") and not _OCTAVES_OWN.search(x)}
+    files = [key for key, x in matlabs.items() if b'"' in x and _STRING_USE.search(code_of(x))]
+    if _is_octaves(replay) and files:
+        yield (
+            f'{_names(files)} joins or compares "text", which is a string in MATLAB and a row of '
+            f"letters in Octave. {_EXPORT}"
+        )
+
+
+def of_captured_calls(sources: Mapping[str, bytes]) -> Iterator[str]:
+    if files := [k for k, x in sources.items() if k.endswith(".m") and _STATE.search(code_of(x))]:
+        yield f"{_names(files)} has global or persistent variables, whose values were not captured"
 
 
 def _is_octaves(replay: Recording | None) -> bool:
@@ -72,8 +95,24 @@ def marked(
         key = outcome.error, outcome.unverified, outcome.warning, *outcome.stack[:1]
         if key not in reasons:
             reasons[key] = ignored or _why_not_run(outcome, toolbox, sources)
+        if outcome.error or outcome.caught:
+            outcome = replace(outcome, doubt=_doubt(outcome, sources) * _is_octaves(replay))
         found.append(replace(outcome, unverified=reasons[key]) if reasons[key] else outcome)
     return found
+
+
+def _doubt(outcome: Outcome, sources: Mapping[str, bytes]) -> str:
+    """Whether an error that the m-file raised, or got past, may be Octave's alone."""
+    error = (outcome.error or outcome.caught).strip().partition("\n")[0]
+    name = refused[1] or refused[2] if (refused := _REFUSED.match(error)) else ""
+    is_users = re.compile(rf"\b{name}:|(?m:^)\s*function\b[^(\n]*\b{name}\b".encode()).search
+    is_octaves = name and not any(map(is_users, sources.values()))
+    if outcome.error:
+        return f"Octave's own {name} refused a call that MATLAB's may take: {error}" * bool(
+            is_octaves
+        )
+    is_doubtful = is_octaves or _UNDEFINED.search(error) or _DID_NOT_RUN.search(error)
+    return f"the m-file caught an error that MATLAB may not raise: {error}" * bool(is_doubtful)
 
 
 def _why_not_run(outcome: Outcome, toolbox: Toolbox, sources: Mapping[str, bytes]) -> str:

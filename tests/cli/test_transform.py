@@ -400,7 +400,7 @@ def test_views_of_the_spectrum(pyport, flags, expected):
 
 
 @pytest.mark.parametrize("values", [[0, 0], [1, 1, 1], [1, 0, 0, 0, 0], [1j, 2, 3]])
-@pytest.mark.parametrize("flags", ["", "--inverse", "--linear --parts", "--faithful 0 0 -1"])
+@pytest.mark.parametrize("flags", ["", "--inverse", "--linear --parts", "--faithful -pi 0 -1"])
 def test_any_spectrum_can_be_plotted(pyport, values, flags):
     np.save("in.npy", values)
     assert "magnitude" in str(plotted(pyport, "in.npy", "--step", "1", *flags.split()))

@@ -181,3 +181,22 @@ def test_an_exported_folder_replays(toolbox, run_driver, tmp_path):
         ]
         == 2
     )
+
+
+@pytest.mark.parametrize("where", ["script", "helper"])
+def test_name_value_calls_outside_the_toolbox_are_captured_whole(run_script, m_file, where):
+    m_file("y = tb_unported(x, Gain=5);", "helper")
+    _, cases = run_script("tb_unported(1, Gain=5);" if where == "script" else "helper(1);")
+    assert cases["tb_unported"][0].inputs[1:] == ("Gain", 5)
+
+
+def test_what_capture_could_not_keep_qualifies_the_verdict(run_script, m_file, check):
+    scaled = m_file("global G\ny = x;", "box/tb_scaled")
+    result, cases = run_script(
+        "tb_scaled(1); tb_scaled(1, @sin); tb_scaled(2); tb_scaled(3);", limit=2
+    )
+    assert "At the limit of 2 calls, so any more were not kept: tb_scaled" in str(result)
+    report = check(scaled, lambda x: x, cases["tb_scaled"], strict=True)
+    assert not report.passed
+    assert "global or persistent" in report.cautions[0]
+    assert "left out calls" in report.cautions[1]

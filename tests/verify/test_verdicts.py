@@ -144,3 +144,49 @@ def test_an_output_that_cannot_cross_costs_its_own_case(check, m_file, run_drive
         compare(source, abs, [1, 2, 3], recording=results),
     ):
         assert [case.status for case in report.cases] == ["agree", "unverified", "agree"]
+
+
+def unfinished(x):
+    raise NotImplementedError
+
+
+def clip_in_place(x):
+    x[x < 0] = 0
+    return x
+
+
+@pytest.mark.parametrize(
+    ("body", "port", "caution"),
+    [
+        ("y = sum(x, 'no such flag');", lambda x: x.sum(7), "Octave's own sum refused a call"),
+        ("try, y = round(x, 1, 2, 3); catch, y = 0; end", lambda x: 0, "caught an error"),
+        ("error('my:id', 'negative');", unfinished, "did not get as far"),
+        ("error('my:id', 'negative');", lambda: 0, "did not get as far"),
+        ("y = max(x, 0);", clip_in_place, "changed its argument 1 in place"),
+        ('y = numel(["ab", "c"]);', lambda x: 3, "a string in MATLAB"),
+        ("y = [3e8, 5.67e-8];", lambda x: [3e8, 5.67e-7], "differ grossly"),
+    ],
+)
+def test_an_agreement_that_proves_little_has_a_caution(check, m_file, body, port, caution):
+    report = check(m_file(body), port, [np.array([1.0, -2])])
+    assert not report.failures
+    assert [caution in each for each in report.cautions] == [True]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "error('legacy: invalid option');",
+        "y = chol(x);",
+        "try, error('my:id', 'mine'); catch, end\ny = reshape(x, 3, 1);",
+    ],
+)
+def test_an_error_that_matlab_has_too_has_no_caution(check, m_file, body):
+    assert not check(m_file(body), np.linalg.cholesky, [np.array([1.0, -2])]).cautions
+
+
+def test_outputs_that_were_not_compared_are_named(check, m_file):
+    report = check(m_file("m = x; s = 1;", signature="[m, s] = {}(x)"), lambda x: x, [1])
+    assert "Not compared, since nout is 1: s." in str(report)
+    report = check(m_file("disp(x)", "shows", "{}(x)"), print, [1])
+    assert report.counts["unverified"] == 1

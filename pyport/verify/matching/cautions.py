@@ -1,5 +1,6 @@
 """What weakens a verdict without overturning it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,13 +11,22 @@ from pyport.verify.octave.driver import Call, Outcome
 from pyport.verify.octave.values import is_sparse, leaves
 
 
-def of_a_case(call: Call, reference: Outcome, verdict: Verdict) -> Iterator[str]:
+def of_a_case(call: Call, reference: Outcome, port: Outcome, verdict: Verdict) -> Iterator[str]:
     if verdict.status == "unverified":
         return
     if reference.warning:
         yield f"the reference warned: {reference.warning.strip()}"
-    if reference.caught:
-        yield f"the m-file caught an error that MATLAB may not raise: {reference.caught.strip()}"
+    yield from filter(None, (reference.doubt, port.doubt))
+    if verdict.status == "both-raise":
+        # With no stack, Python refused the call before the port began.
+        is_unfit = not port.stack and re.match(
+            r"TypeError: \S+\(\) (takes|got|missing)", port.error or ""
+        )
+        is_about_count = re.search(
+            "(?i)too many|not enough|undefined|invalid call|usage", reference.error or ""
+        )
+        if (is_unfit and not is_about_count) or str(port.error).startswith("NotImplementedError"):
+            yield f"the port did not get as far as the m-file's check: {port.error}"
     if reference.drew_random and verdict.status == "agree":
         yield "the m-file drew random numbers, and Octave's are not MATLAB's"
     for number, difference in verdict.tolerated:

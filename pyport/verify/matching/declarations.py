@@ -182,7 +182,7 @@ def _rules(header: Header, shared: Mapping[str, Any], own: Mapping[str, Any]) ->
         )
         said += [f"{kind}: {', '.join(words)}"] * bool(entries)
     keywords = own.get("keywords", shared.get("keywords", False))
-    renamed = {} if isinstance(keywords, bool) else _table(keywords, "keywords")
+    renamed = {} if isinstance(keywords, bool) else _table(keywords, "keywords, unless true,")
     said += ["keywords" + "".join(f", {old} as {new}" for old, new in renamed.items())] * bool(
         keywords
     )

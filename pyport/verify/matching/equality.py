@@ -74,6 +74,7 @@ def describe(value: Any) -> str:
         kind = "cell" if value.dtype == object else class_of(value)
         if isinstance(value, Records):
             kind = "text" if value.names is None else "struct"
+        kind += ", masked" * np.ma.is_masked(value)
         size = f"{value.size}-element" if value.ndim == 1 else "×".join(map(str, value.shape))
         return f"{size or 'scalar'} {kind}"
     if is_sparse(value):
@@ -305,7 +306,8 @@ def _hidden_by_the_peak(reference: Array, error: Array, tolerance: Tolerance) ->
     """The elements that are off by over 1% of themselves, and that do not look like rounding.
 
     What a sum leaves where it cancels is near the peak's last place, or zero. So an element stands
-    out if it lies far below that place, or if its error is large in everyday terms.
+    out if it lies far below that place, if its error is large in everyday terms, or if it is a
+    short decimal, as a constant is and noise is not.
     """
     size = finite_magnitudes(reference)
     gross = error > max(0.01, tolerance.rtol or 0) * size
@@ -313,4 +315,7 @@ def _hidden_by_the_peak(reference: Array, error: Array, tolerance: Tolerance) ->
     last_place = size.max() * (2.0**-23 if is_single else 2.0**-52)
     far_below = (size < 1e-3 * last_place) & (size > 1e-13 * last_place)
     is_large = error > (1 if is_single else 1e-3)
+    if not is_single and gross.sum() <= 100:
+        is_short = [x and abs(float(f"{x:.7e}") - x) < 1e-15 * x for x in size[gross]]
+        is_large[gross] |= np.array(is_short, bool)
     return np.asarray(gross if far_below[gross].all() else gross & is_large)

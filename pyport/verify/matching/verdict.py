@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
 from pyport.verify.matching.equality import Difference, Tolerance, describe, differences
 from pyport.verify.octave.driver import Outcome
 
@@ -53,7 +55,17 @@ def run_python(
             kind=_BROKEN if isinstance(error, _SIGNS_OF_A_BROKEN_PORT) else "",
             stack=tuple(f"{Path(f.filename).name}:{f.lineno} in {f.name}" for f in frames),
         )
-    return Outcome(tuple(result) if nout > 1 and isinstance(result, tuple | list) else (result,))
+    outputs = tuple(result) if nout > 1 and isinstance(result, tuple | list) else (result,)
+    changed = [
+        str(k) for k, pair in enumerate(zip(arguments, copies, strict=True), 1) if _differ(*pair)
+    ]
+    doubt = f"the port changed its argument {', '.join(changed)} in place, which MATLAB never does"
+    return Outcome(outputs, doubt=doubt * bool(changed))
+
+
+def _differ(before: Any, after: Any) -> bool:
+    is_numbers = isinstance(before, np.ndarray) and before.dtype.kind in "biufc"
+    return is_numbers and before.tobytes() != after.tobytes()
 
 
 def judge(reference: Outcome, port: Outcome, tolerances: Sequence[Tolerance]) -> Verdict:

@@ -41,7 +41,8 @@ class Outcome:
     `lost` marks a call that never came back, as Octave hung or exited. It agrees with nothing.
     `kind` is the error's identifier or class, and `stack` its places, the innermost first.
     `unverified` says why this is not what MATLAB would have made of the call.
-    `warning` is the last one raised, and `caught` the last undefined name that the code got past.
+    `warning` is the last one raised, and `caught` the last error that the code got past.
+    `doubt` is a caution that this side has earned.
     """
 
     outputs: tuple[Any, ...] = ()
@@ -53,6 +54,7 @@ class Outcome:
     warning: str = ""
     caught: str = ""
     drew_random: bool = False
+    doubt: str = ""
 
     def remarks(self) -> dict[str, Any]:
         """All that is set beside the outputs and the error."""

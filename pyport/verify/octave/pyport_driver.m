@@ -136,8 +136,8 @@ for k = 1:count
         raised = true;
     end
     warned = call('lastwarn');
-    [caught, caught_kind] = call('lasterr');
-    got_past = ~raised && call('strcmp', caught_kind, 'Octave:undefined-function');
+    caught = call('lasterr');
+    got_past = is_octave && ~raised && ~call('isempty', caught);
     unverified = call('getenv', 'PYPORT_UNVERIFIED');
     drew = is_octave && ~call('all', before == pyport_random_state(call));
     if raised || got_past || drew || ~call('isempty', [warned, unverified])

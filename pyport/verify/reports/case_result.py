@@ -101,7 +101,7 @@ def explain(
         mismatches=tuple(mismatches),
         reference_stack=tuple(reference.stack),
         port_stack=tuple(port.stack),
-        cautions=tuple(cautions.of_a_case(call, reference, verdict)),
+        cautions=tuple(cautions.of_a_case(call, reference, port, verdict)),
     )
 
 

@@ -38,7 +38,14 @@ def observe(
     """`functions` has the key of each function to watch, by its name."""
     home = toolbox.roots["code"]
     toolbox = replace(toolbox, roots={**toolbox.roots, "script": script.parent})
-    changed = {key: new for key in toolbox.m_files() if (new := for_octave(toolbox.read(key)))}
+    reached = [f"script/{script.name}", *toolbox.sources([script.stem, *functions])]
+    # The script may be in the toolbox, and then has two keys: the toolbox's comes last, and wins.
+    reached.sort(key=lambda key: key.startswith("code/"))
+    changed = {
+        key: new
+        for key in (*reached, *toolbox.m_files())
+        if key.endswith(".m") and (new := for_octave(toolbox.read(key)))
+    }
     names = [name for name, key in functions.items() if toolbox.path(key) != script]
     for number, name in enumerate(names, start=1):
         data = changed.get(functions[name]) or toolbox.read(functions[name])
