@@ -8,8 +8,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
+import scipy.fft
 
-from pyport.files import check_even, read_signal
+from pyport.files import Signal, check_even, read_signal
+from pyport.pipeline.plot import draw
+from pyport.pipeline.request import Request
+from pyport.pipeline.steps import transform_signal
 
 ROWS = 10_000_000
 ROUNDS = 7
@@ -81,3 +85,47 @@ def test_csv_against_loadtxt(benchmark, record, tmp_path, form):
             peak_bytes_per_row_at_a_tenth=peak_bytes(tenth) / (ROWS // 10),
         )
     whole.unlink()
+
+
+def stamps(counts):
+    return (np.datetime64("2023-03-02T10:00:00.000") + 20 * counts).tolist()
+
+
+# A header, and the rows for some counts and values.
+LAYOUTS = {
+    "matlab-dates": (
+        "t,y",
+        lambda k, y: (f"{x:%d-%b-%Y %H:%M:%S.%f},{v}" for x, v in zip(stamps(k), y, strict=True)),
+    ),
+    "date-and-time": (
+        "d,t,y",
+        lambda k, y: (f"{x:%Y-%m-%d,%H:%M:%S.%f},{v}" for x, v in zip(stamps(k), y, strict=True)),
+    ),
+    "durations": ("t,y", lambda k, y: map("{} sec,{}".format, k / 100, y)),
+    "step-in-header": (
+        "X,CH1,Increment\nSequence,Volt,1e-3",
+        lambda k, y: map("{},{},".format, k, y),
+    ),
+    "polar": ("Freq.\tV", lambda k, y: map("{0}\t({1}dB,{1}°)".format, k, y)),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts_against_plain_numbers(race, tmp_path, layout):
+    """`loadtxt` cannot read these, so it gets the same samples as two columns of numbers."""
+    counts, values = np.arange(10**6), np.random.default_rng(0).normal(size=10**6)
+    header, rows = LAYOUTS[layout]
+    path = tmp_path / "layout.txt"
+    path.write_text("\n".join([header, *rows(counts, values), ""]), encoding="utf-8")
+    plain = write_table(tmp_path / "plain.csv", FORMS["full-precision"], counts.size)
+    assert read_and_check(path).values.size == counts.size
+    race(lambda: read_and_check(path), lambda: np.loadtxt(plain, delimiter=",", skiprows=1), 3)
+
+
+def test_a_plot_of_ten_million_points(race, record, benchmark):
+    t = np.arange(ROWS) / ROWS
+    signal = Signal(t, np.sin(6e3 * t) + np.random.default_rng(0).normal(size=ROWS), "t", "y")
+    result = transform_signal(signal, Request())
+    race(lambda: draw(signal, result, "plot.png"), lambda: scipy.fft.fft(signal.values), 3)
+    if benchmark.stats:
+        record(seconds=benchmark.stats["median"])

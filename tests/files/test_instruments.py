@@ -230,6 +230,7 @@ def test_polar_cells(read, encoding):
     text = "Freq.\tV(a)\n10\t(2e1dB,9e1°)\n20\t(0dB,-180°)\n30\t(-4e1dB,0°)\n"
     signal = read(text.encode(encoding))
     assert (signal.values, signal.values_unit) == (pytest.approx([10j, -1, 0.01]), "")
+    assert read(text + "40\t20\n").values == pytest.approx([10j, -1, 0.01, 20])
 
 
 @given(st.lists(st.datetimes(datetime(1700, 1, 1), datetime(2200, 1, 1)), min_size=1))

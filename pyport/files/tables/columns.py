@@ -8,7 +8,7 @@ import numpy as np
 
 from pyport.files.errors import SignalFileError, quoted
 from pyport.files.model import Array, Locate, Samples, Series
-from pyport.files.tables.cells import DURATION, LOCAL_DATE, Stored, is_data
+from pyport.files.tables.cells import DURATION, LOCAL_DATE, POLAR, Stored, is_data
 from pyport.files.tables.numbers import Notation
 from pyport.files.tables.stamps import STAMP, Stamps, seconds_from_first
 from pyport.files.units import spelled, unit_in
@@ -35,7 +35,8 @@ class Column:
         self._sample = self._bare(sample)
         stamps = list(filter(STAMP.fullmatch, data))
         self.stamps = Stamps(stamps[0]) if 2 * len(stamps) > len(data) else None
-        self.is_complex = any(cell.rstrip(")")[-1] in "ijIJ" for cell in data)
+        self.is_polar = any(map(POLAR.fullmatch, data))
+        self.is_complex = self.is_polar or any(cell.rstrip(")")[-1] in "ijIJ" for cell in data)
         self._parse: Callable[[str], complex] = self.stamps.one if self.stamps else notation.parse
         self.series = Series(
             name,

@@ -147,6 +147,11 @@ def _respell(block: str, mark: str, delimiter: Delimiter, columns: list[Column])
         block = block.replace(".", "?").replace(",", ".")
     for suffix in {column.suffix for column in columns} - {""}:
         block = block.replace(suffix + "s", "").replace(suffix, "")
+    if any(column.is_polar for column in columns):
+        # As level + degrees·j, which `_finish` converts. A plain number must not pass for a level.
+        if delimiter != "\t" or block.count("°)") != block.count("\t"):
+            raise ValueError("needs care")
+        block = block.replace("dB,-", "-").replace("dB,", "+").replace("°)", "j)")
     if any(column.is_complex for column in columns):
         block = block.replace("i", "j")
         # Brackets without an imaginary part are an accountant's minus sign.
@@ -159,6 +164,9 @@ def _finish(column: Column, field: Array) -> Array:
     if column.stamps:
         return column.stamps.many(field)
     values = field.copy()
+    if column.is_polar:
+        with np.errstate(over="ignore", invalid="ignore"):
+            values = 10 ** (values.real / 20) * np.exp(1j * np.radians(values.imag))
     if not np.isfinite(values).all():
         raise ValueError("not finite")
     return values
