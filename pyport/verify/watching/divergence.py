@@ -17,6 +17,8 @@ from pyport.verify.watching.likeness import Pool, last_word, resemblance, shared
 from pyport.verify.watching.steps import LARGEST_WHOLE, Site, Step, Trace
 
 _COUNT = re.compile(r"= *(numel|length|size)\(")
+_NUMBER = r"\d*\.?\d+(?:[eE][+-]?\d+)?"
+_CONSTANT = re.compile(rf"\w+ *= *({_NUMBER}) *;? *(%|$)")
 _ENOUGH = 0.42  # the least score of a counterpart
 _TRIED_A_SITE, _TRIED = 3, 400  # of the steps that match nothing, the first few are tried
 
@@ -85,6 +87,12 @@ class Search:
             found.setdefault(last_word(other), []).append(other)
         return found
 
+    @cached_property
+    def _literals(self) -> set[float]:
+        """The numbers in the port's code, but for 0 and 1, which are everywhere."""
+        code = " ".join({step.site.text for step in self._port.steps})
+        return set(map(float, re.findall(rf"(?<![\w.]){_NUMBER}", code))) - {0, 1}
+
     def _is_matched(self, step: Step) -> bool:
         site, found = step.site, self._equals(step, self._theirs)
         if site.kind == "loop":
@@ -94,6 +102,8 @@ class Search:
             return any(each in found for each in namesakes)
         if found or (step.size > 1 and site.text.count("zeros(") and not step.values.any()):
             return True  # or it is only room for results, which a port may make in another way
+        if (constant := _CONSTANT.match(site.text)) and float(constant[1]) in self._literals:
+            return True  # the port wrote it into its formulas
         if step not in self._whole or step.size > LARGEST_WHOLE:
             return False
         if site.kind == "part":
@@ -162,6 +172,8 @@ class Search:
             and not _is_whole(other)
         ):
             return 0  # a count or an index, gone wrong, is still whole
+        if step.site.is_index and other.site.kind == "expression" and "float" in other.kind:
+            return 0  # NumPy takes no such index
         ours, theirs = ({x, self._whole.get(x, x)} for x in (step, other))
         look = max(resemblance(x, y) for x in ours for y in theirs)
         names = {last_word(other), *self._meanings.get(last_word(other), ())}

@@ -193,19 +193,15 @@ class _Probes(ast.NodeTransformer):
 
 
 def _targets(node: Any) -> list[ast.expr]:
-    """What a statement changes. A bare call of a method, as in ``y.append(x)``, may change `y`."""
+    """What a statement changes. A bare call, ``y.sort()`` or ``np.put(y, ...)``, may change `y`."""
     if isinstance(node, ast.Assign):
         return node.targets
     if isinstance(node, ast.AugAssign) or (isinstance(node, ast.AnnAssign) and node.value):
         return [node.target]
-    called = (
-        getattr(getattr(node, "value", None), "func", None) if isinstance(node, ast.Expr) else None
-    )
-    return (
-        [called.value]
-        if isinstance(called, ast.Attribute) and isinstance(called.value, ast.Name)
-        else []
-    )
+    if not (isinstance(node, ast.Expr) and isinstance(call := node.value, ast.Call)):
+        return []
+    owner = getattr(call.func, "value", None)
+    return [each for each in (owner, *call.args[:1]) if isinstance(each, ast.Name)]
 
 
 class _Watcher:

@@ -146,3 +146,17 @@ end"""
     page = Path(tmp_path, "page.html").read_text(encoding="utf-8")
     assert '<span class="missed">   5 ✗ y = unused(x); % &lt;b&gt;</span>' in page
     assert check(m_file(body), abs, [1]).coverage is None
+
+
+def test_an_inlined_constant_and_a_change_in_place_are_not_blamed(check, m_file):
+    def port(x):
+        table = np.outer(x, x)
+        np.fill_diagonal(table, 0)
+        sums = table.sum(axis=0)
+        scale = 1.52 * np.cos(0.1)
+        return sums * scale
+
+    body = (
+        "n = 1.52;\nT = x' * x;\nT = T - diag(diag(T));\ns = sum(T);\nc = n * cos(0.2);\ny = s * c;"
+    )
+    assert check(m_file(body), port, [X], trace=True).failures[0].divergence.line == 6
