@@ -92,7 +92,7 @@ def read_declarations(
         try:
             text = Path(declare).expanduser().read_bytes()
             is_wide = text[:2] in (b"\xff\xfe", b"\xfe\xff")
-            content = tomllib.loads(text.decode("utf-16" if is_wide else "utf-8-sig"))
+            content = tomllib.loads(text.decode("utf-16" if is_wide else "utf-8-sig", "replace"))
             return read_declarations(content, headers, whole)
         except ValueError as error:
             raise ValueError(f"{declare}: {error}") from None

@@ -63,9 +63,10 @@ class Coverage:
 
 
 def _spans(lines: Sequence[int], file: FileCoverage) -> str:
-    """Such as "4, 9-12", where a span holds no statement of another kind."""
+    """Such as "lines 4, 9-12", where a span holds no statement of another kind."""
     chosen = set(lines)
     runs = (
         list(run) for is_in, run in itertools.groupby(file.statements, chosen.__contains__) if is_in
     )
-    return ", ".join(str(run[0]) + f"-{run[-1]}" * (len(run) > 1) for run in runs)
+    spans = ", ".join(str(run[0]) + f"-{run[-1]}" * (len(run) > 1) for run in runs)
+    return spans and f"line{'s' * (len(lines) > 1)} {spans}"
