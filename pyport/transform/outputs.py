@@ -36,7 +36,7 @@ def output_grid(
     source: Lattice | Array, period: int, axis: AxisLike, options: Options
 ) -> Lattice | Array:
     """`source` is what was read from `axis`, and `period` the length of its natural output."""
-    start, at = (_as_numbers(name, axis, options) for name in ("start", "at"))
+    start, at = _as_numbers("start", axis, options), _as_numbers("at", axis, options)
     start = None if start is None else _read_start(start)
     if at is not None:
         if start is not None or options.half == "output":

@@ -82,7 +82,6 @@ class Plan:
             raise ValueError("detrend= takes one axis: over several, remove the trend yourself")
         self._workers, self._is_inverse = workers, inverse
         self._array_api = array_api
-        self._made: deque[complex] | None = deque(maxlen=256)
 
         def stage(points: Any, start: Any, at: Any, method: Any, half: Half) -> Stage:
             options = Options(
@@ -97,7 +96,10 @@ class Plan:
                 window=window,
                 detrend=detrend,
             )
-            return Stage(points, options)
+            made = Stage(points, options)
+            if made.weights is not None:
+                self._made = deque(maxlen=256)
+            return made
 
         self._several = isinstance(axis, tuple | list)
         if not isinstance(axis, tuple | list):
@@ -140,7 +142,7 @@ class Plan:
             result = stage.forward(array, self._workers)
         else:
             result = self._run(array, backward=False)
-        if self._made is not None and self._has_weights:
+        if self._made is not None:
             self._made.append(checksum(result))
         return result
 
@@ -155,7 +157,7 @@ class Plan:
             return self._run(values, backward=True)
         array = as_values(values)
         samples = self._run(array, backward=True)
-        if self._made is not None and self._has_weights:
+        if self._made is not None:
             found = checksum(array)
             if not any(is_same(found, made) for made in self._made.copy()):
                 warnings.warn(FILTERED, stacklevel=2)

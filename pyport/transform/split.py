@@ -18,7 +18,7 @@ import scipy.fft
 from pyport.transform.grid import Array
 from pyport.transform.phase import Ramp, geometric
 
-SHORTEST = {"c": 2**19, "f": 2**22}  # for complex and real values: below it, one FFT is as quick
+SHORTEST = {"c": 10**6, "f": 2**22}  # for complex and real values: below it, one FFT is as quick
 _BLOCK = 32  # the rows or columns that are worked on together, so that they stay in the cache
 
 

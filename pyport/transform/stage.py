@@ -20,6 +20,7 @@ from pyport.transform.zoom import ChirpSum, NudgedChirpSum, nearest_grid
 Sum: TypeAlias = Callable[[Array, int | None], Array]
 
 PICKLE_VERSION = 2
+_ZERO = Fraction(0)
 _OPPOSITE: dict[Half, Half] = {None: None, "input": "output", "output": "input"}
 
 
@@ -41,7 +42,7 @@ class Stage:
         given = read_axis(axis, options.spacing_tol, may_be_uneven)
         source: Lattice | Array
         if isinstance(given, Lattice):
-            self.descends, self.offset = given.stride < 0, Fraction(0)
+            self.descends, self.offset = given.stride < 0, _ZERO
             source = given.reversed() if self.descends else given
         else:
             self.descends, self.offset = bool(given.points[0] > given.points[-1]), given.offset
@@ -153,7 +154,7 @@ def _from_version_1(slots: dict[str, Any]) -> dict[str, Any]:
     half = {HalfSum: "output", MirroredSum: "input"}.get(type(slots["_sum"]))
     order = getattr(slots["_correction"], "_order", None)
     renamed = {"kernel": slots["_kernel"], "weights": slots["_weights"]}
-    added = {"half": half, "offset": Fraction(0), "_order": order, "_taper": None}
+    added = {"half": half, "offset": _ZERO, "_order": order, "_taper": None}
     return slots | renamed | added | {"version": 1, "_real_part": False}
 
 
