@@ -100,3 +100,14 @@ def test_split_over_unsplit(race, size, dtype):
             return plan(f)
 
     race(lambda: plan(f), unsplit, 7)
+
+
+@pytest.mark.parametrize("side", [1000, 1024, 2048])
+def test_the_splits_ffts_alone(race, side):
+    """With no table and no ramp: what no split can beat."""
+    f = noise(side**2)
+    rows = f.reshape(side, side).T
+    race(
+        lambda: scipy.fft.fft(scipy.fft.fft(rows), axis=0, overwrite_x=True),
+        lambda: scipy.fft.fft(f),
+    )

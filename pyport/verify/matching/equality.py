@@ -10,8 +10,7 @@ import scipy.sparse
 
 from pyport.verify.octave.values import Array, Handle, Opaque, Records, cell, is_sparse
 
-_CLASSES = {"float64": "double", "complex128": "double", "bool": "logical"}
-_CLASSES |= {"float32": "single", "complex64": "single"}
+_CLASSES = {"d": "double", "D": "double", "f": "single", "F": "single", "?": "logical"}
 _LARGEST_MADE_DENSE = 2**20
 
 
@@ -65,7 +64,7 @@ class Difference:
 
 def class_of(array: Array) -> str:
     """MATLAB's name for an array's class."""
-    return _CLASSES.get(array.dtype.name, array.dtype.name)
+    return _CLASSES.get(array.dtype.char) or array.dtype.name
 
 
 def describe(value: Any) -> str:

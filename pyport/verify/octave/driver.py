@@ -1,5 +1,6 @@
 """A batch of calls, and the files through which pyport_driver.m takes it and answers."""
 
+import io
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -81,8 +82,10 @@ def write_cases(
     `sources` and `manifest` are for an export: files that the driver is to find unchanged, and
     text that it is to hand back. An export's `folder` and `paths` are relative to the driver.
     """
+    names = {name: k for k, name in enumerate(sorted({call.name for call in calls}), start=1)}
     job = {
-        "names": cell(call.name for call in calls),
+        "names": cell(names),
+        "which": np.array([[names[call.name] for call in calls]], float),
         "nouts": np.array([[call.nout for call in calls]], float),
         "inputs": cell(cell(call.inputs) for call in calls),
         "folder": os.fspath(folder),
@@ -96,7 +99,9 @@ def write_cases(
         # Version 7 is compressed, and so has a checksum, which only a kept file needs.
         "save_format": "-v7" if manifest else "-v6",
     }
-    scipy.io.savemat(cast(Any, stream), {"job": encode(job)})
+    content = io.BytesIO()  # SciPy seeks back for each value, which is slow in a file
+    scipy.io.savemat(cast(Any, content), {"job": encode(job)})
+    stream.write(content.getbuffer())
 
 
 def read_results(stream: BinaryIO) -> tuple[dict[str, str], list[Outcome]]:

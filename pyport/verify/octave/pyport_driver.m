@@ -102,10 +102,10 @@ end
 
 function [results, remarks] = pyport_run_calls(job, call, progress_file)
 % Each result is a cell of outputs, or an error's message. Remarks are mostly empty.
-count = numel(job.names);
+count = numel(job.nouts);
 results = cell(1, count);
 remarks = cell(1, count);
-names = unique(job.names);
+names = job.names;
 is_octave = pyport_is_octave();
 if ~isempty(job.paths)
     addpath(job.paths{:});
@@ -116,12 +116,16 @@ call('rehash');
 for k = 1:call('numel', names)
     call('nargin', names{k});  % an error for a script, or a file that does not parse
 end
+drew = is_octave;  % these two are set afresh only after a call that changed them
+unverified = 'unknown';
 for k = 1:count
     pyport_mark(call, progress_file);
     call('lastwarn', '');
     call('lasterr', '', '');
-    call('setenv', 'PYPORT_UNVERIFIED', '');  % where no try or clear in the code can hide it
-    if is_octave
+    if unverified
+        call('setenv', 'PYPORT_UNVERIFIED', '');  % where no try or clear in the code can hide it
+    end
+    if drew
         call('rand');  % so that a call which sets a seed cannot end where it began
         call('randn');
         before = pyport_random_state(call);
@@ -129,7 +133,7 @@ for k = 1:count
     raised = false;
     try
         outputs = call('cell', 1, job.nouts(k));
-        [outputs{:}] = call('feval', job.names{k}, job.inputs{k}{:});
+        [outputs{:}] = call('feval', names{job.which(k)}, job.inputs{k}{:});
         results{k} = outputs;
     catch failure
         results{k} = failure.message;
