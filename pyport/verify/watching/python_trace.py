@@ -7,8 +7,9 @@ import math
 import sys
 import sysconfig
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
@@ -44,12 +45,14 @@ def _files_entered(run: Callable[[], Any], port: Callable[..., Any]) -> set[str]
     def profile(frame: FrameType, event: str, argument: Any) -> None:
         modules.setdefault(frame.f_code.co_filename, frame.f_globals.get("__name__", ""))
 
-    before = sys.getprofile()
+    before: Any = sys.getprofile()
     sys.setprofile(profile)
     try:
         run()
     finally:
-        sys.setprofile(before)
+        sys.setprofile(before if callable(before) else None)
+        if hasattr(before, "enable"):  # cProfile's, which only it can put back
+            before.enable()
     home = (getattr(getattr(port, "func", port), "__module__", None) or "").partition(".")[0]
     return {
         file
@@ -82,19 +85,17 @@ def _versions(
 ) -> dict[tuple[str, int], list[tuple[CodeType, CodeType]]]:
     """Each function of a file as it is and with probes, by its name and first line."""
     linecache.checkcache(file)
-    lines = linecache.getlines(file)
     try:
-        plain = compile("".join(lines), file, "exec", dont_inherit=True)
-        tree = _Probes(Path(file).name, lines, watcher.sites).visit(ast.parse("".join(lines)))
-        watching = compile(ast.fix_missing_locations(tree), file, "exec", dont_inherit=True)
+        plain, watching, sites = _compiled(file, tuple(linecache.getlines(file)))
     except SyntaxError:  # a notebook's cell may have its magics
         return {}
+    see = partial(watcher.see, sites)
 
     def bound(code: CodeType) -> CodeType:
         constants = (
             bound(x)
             if isinstance(x, CodeType)
-            else watcher
+            else see
             if isinstance(x, str) and x == _WATCHER
             else x
             for x in code.co_consts
@@ -103,6 +104,14 @@ def _versions(
 
     before, after = _by_place(plain), _by_place(bound(watching))
     return {key: list(zip(before[key], after.get(key, ()), strict=False)) for key in before}
+
+
+@lru_cache(maxsize=64)
+def _compiled(file: str, lines: tuple[str, ...]) -> tuple[CodeType, CodeType, list[Site]]:
+    sites: list[Site] = []
+    tree = _Probes(Path(file).name, lines, sites).visit(ast.parse("".join(lines)))
+    plain = compile("".join(lines), file, "exec", dont_inherit=True)
+    return plain, compile(ast.fix_missing_locations(tree), file, "exec", dont_inherit=True), sites
 
 
 def _by_place(code: CodeType) -> dict[tuple[str, int], list[CodeType]]:
@@ -115,7 +124,7 @@ def _by_place(code: CodeType) -> dict[tuple[str, int], list[CodeType]]:
 
 
 class _Probes(ast.NodeTransformer):
-    def __init__(self, name: str, lines: list[str], sites: list[Site]) -> None:
+    def __init__(self, name: str, lines: Sequence[str], sites: list[Site]) -> None:
         self._name, self._lines, self._sites = name, lines, sites
         self._seen_anyway: set[ast.expr | None] = set()  # as the value of their statement
 
@@ -124,7 +133,7 @@ class _Probes(ast.NodeTransformer):
     ) -> ast.expr:
         text = self._lines[at.lineno - 1].strip()
         self._sites.append(Site(self._name, at.lineno, text, variable, kind))
-        watcher = ast.Attribute(ast.Constant(_WATCHER), "see", ast.Load())
+        watcher = ast.Attribute(ast.Constant(_WATCHER), "__call__", ast.Load())
         return ast.copy_location(
             ast.Call(watcher, [ast.Constant(len(self._sites) - 1), node], []), at
         )
@@ -206,19 +215,22 @@ def _targets(node: Any) -> list[ast.expr]:
 
 class _Watcher:
     def __init__(self) -> None:
-        self.sites: list[Site] = []
         self.trace: Trace | None = Trace()
-        self._visits, self._spent, self._budget = Counter[int](), Counter[int](), 2 * steps.ELEMENTS
+        self._visits, self._spent, self._budget = (
+            Counter[Site](),
+            Counter[Site](),
+            2 * steps.ELEMENTS,
+        )
         self._is_looking = False
 
-    def see(self, number: int, value: _T) -> _T:
-        trace, site = self.trace, self.sites[number]
+    def see(self, sites: list[Site], number: int, value: _T) -> _T:
+        trace, site = self.trace, sites[number]
         if trace is None or self._is_looking or site in trace.cut:
             return value
-        self._visits[number] += 1
-        is_spent = self._visits[number] > 3 and self._spent[number] > steps.ELEMENTS_A_SITE
+        self._visits[site] += 1
+        is_spent = self._visits[site] > 3 and self._spent[site] > steps.ELEMENTS_A_SITE
         is_full = self._budget < 0 or len(trace.steps) > 4 * steps.STEPS
-        if self._visits[number] > steps.VISITS or is_spent or is_full:
+        if self._visits[site] > steps.VISITS or is_spent or is_full:
             trace.cut.add(site)
             return value
         self._is_looking = True  # to look at an object can run its code
@@ -227,7 +239,7 @@ class _Watcher:
             if site.kind == "loop":
                 seen = len(seen) if hasattr(seen, "__len__") else None
             for step in steps_of(site, seen):
-                self._spent[number] += step.size
+                self._spent[site] += step.size
                 self._budget -= step.values.size * len(step.orders)
                 trace.steps.append(step)
         except Exception:  # whatever cannot be looked at is not worth the port's run
