@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 
 import pytest
 from hypothesis import settings
@@ -69,3 +70,13 @@ def run_driver():
         return done.stdout + done.stderr
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _forget_ports(tmp_path_factory):
+    """Many tests write a port.py, and none may get another's."""
+    before, scratch = set(sys.modules), str(tmp_path_factory.getbasetemp())
+    yield
+    for name in set(sys.modules) - before:
+        if str(getattr(sys.modules[name], "__dict__", {}).get("__file__")).startswith(scratch):
+            del sys.modules[name]

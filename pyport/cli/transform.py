@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pyport.cli.common import Progress, check_outputs, positive, say
 
-SUMMARY = "Transform the signal in a .mat, .npy, .npz, .xlsx, .wav or text file."
+SUMMARY = "Transform the signal in a .mat, .npy, .npz, HDF5, .xlsx, .wav or text file."
 EXAMPLES = """
   pyport transform scope.csv --convention hertz --onesided --plot spectrum.png -o spectrum.csv
   pyport transform run.mat --axis run.t --values run.volts -o spectrum.mat

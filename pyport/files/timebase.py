@@ -38,7 +38,7 @@ def given(contents: Contents, wanted: float | str, is_rate: bool, values: Series
     found = [each for each in settings if each.name == wanted] or [
         each for each in settings if each.name.casefold() == wanted.casefold()
     ]
-    if len({each.value for each in found}) != 1:
+    if len({str(each.value) for each in found}) != 1:
         flag = "--rate" if is_rate else "--step"
         raise SignalFileError(f"{flag} {wanted} names no one number in it{likely_flags(contents)}")
     return _from(found[0], is_rate, settings)
@@ -72,7 +72,7 @@ def likely_flags(contents: Contents) -> str:
     flags = {
         f"--{role.removeprefix('maybe ')} {quoted(each.name)} ({each.value:g})": None
         for each in _settings(contents)
-        if (role := setting_role(each.name)).endswith(("step", "rate"))
+        if (role := setting_role(each.name)).endswith(("step", "rate")) and each.value > 0
     }
     return f". Likely: {listed(flags, 6)}" if flags else ""
 
@@ -94,6 +94,11 @@ def _for_column(settings: list[Setting], values: Series) -> list[Setting]:
 
 
 def _from(setting: Setting, is_rate: bool, settings: list[Setting]) -> TimeBase:
+    if math.isnan(setting.value) and setting.printed:
+        raise SignalFileError(
+            f"{setting.label} is {quoted(setting.printed)}, which could be misread: give "
+            "--decimal point or comma, or --step S or --rate R as a number"
+        )
     step = _reciprocal(setting.value) if is_rate else setting.value
     unit = PERIODS.get(setting.unit, "") if is_rate else setting.unit
     origin, start = f", from {setting.label}", 0.0
@@ -107,11 +112,15 @@ def _from(setting: Setting, is_rate: bool, settings: list[Setting]) -> TimeBase:
         for each in settings
         if setting_role(each.name) in roles and each.name.rpartition(".")[0] == struct
     ]
+    is_assumed = setting.is_unit_assumed
     if len({each.value for each in starts}) == 1 and math.isfinite(starts[0].value):
-        start = starts[0].value * SECONDS.get(starts[0].unit or unit, 1) / SECONDS.get(unit, 1)
+        start = starts[0].value * (
+            SECONDS.get(starts[0].unit, 1) / SECONDS[unit] if unit in SECONDS else 1
+        )
         origin += f" and {starts[0].label}"
-    if setting.is_unit_assumed:
-        origin += ", taken to count seconds"
+        is_assumed |= starts[0].is_unit_assumed or (unit in SECONDS and not starts[0].unit)
+    if is_assumed:
+        origin += ". A time with no unit was taken to count seconds"
     # LabVIEW prints six decimals, so that 1/51200 becomes 0.000020.
     if fixed := re.fullmatch(r"0[.,](0{3}\d{3})", setting.printed):
         doubt = 0.5 / max(int(fixed[1]), 1)

@@ -50,7 +50,7 @@ def unit_in(name: str) -> str:
     unit = spelled(last)
     # After another name, "min" is the least and "s" a plural.
     is_telling = (len(last) > 1 and unit != "min") or (last != name and names_axis(name))
-    return unit if is_telling and (_is_of_axis(unit) or unit == "V") else ""
+    return unit if is_telling and (_is_of_axis(unit) or re.fullmatch("[kmµ]?V", unit)) else ""
 
 
 def _is_of_axis(unit: str) -> bool:

@@ -116,6 +116,8 @@ def _draw_spectrum(
     title = f"{'Input' if made.inverse else 'Result'}: {spectrum.axis.size:,} points"
     if axis[band].size < axis.size:
         title += f", which go on to {_quantity(axis[-1], spectrum.axis_unit, 3)} (--whole-band)"
+    if view.log_frequency and not is_real:
+        title += ", of which those up to 0 are not shown"
     axes.set(title=title, xscale="log" if view.log_frequency else "linear")
     axes.margins(x=0.01)
     if below := panels.get("below"):

@@ -290,3 +290,41 @@ def test_wav_of_floats_and_damaged_ones(read, refusal):
     whole = wav(bytes(40), 2)
     assert "cut short" in refusal(whole[:-4])
     assert "compressed WAV" in refusal(whole[:20] + b"\x07" + whole[21:])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "# Sample rate: 44,100 Hz",
+        "Sample rate,44,100",
+        "# Sample rate: 2,5 kHz",
+        "dt: 0,5 ms",
+        "# Fs = 44 100",
+    ],
+)
+@pytest.mark.parametrize("row", ["1.5,2.5", "1.5 2.5"])
+def test_a_comma_never_cuts_a_setting_short(refusal, line, row):
+    assert "--rate R" in refusal(f"{line}\n\n" + f"{row}\n" * 6, values=2)
+
+
+def test_grouped_thousands_in_a_setting(read):
+    samples = "\nV\n1\n0\n-1\n0\n"
+    assert read("# Sample rate: 44,100 Hz" + samples, decimal="point").axis[1] == 1 / 44100
+    assert read("# Sample rate: 1,000,000 Hz" + samples).axis[1] == 1e-6
+
+
+@pytest.mark.parametrize(
+    "header", ["Sample rate,1 kHz\nStart,0.005", "# Fs_kHz = 1\n# Tstart = 0.005"]
+)
+def test_a_setting_is_no_header_and_a_bare_start_is_in_seconds(read, header):
+    signal = read(header + "\nV\n1\n0\n-1\n0\n")
+    assert (signal.values_name, signal.axis_unit, signal.axis.tolist()) == ("V", "ms", [5, 6, 7, 8])
+    assert "taken to count seconds" in signal.notes[-1]
+
+
+def test_a_duration_of_more_than_a_day(read):
+    assert read("Time,v\n23:00:00,1\n24:00:00,0\n25:00:00,2\n").axis.tolist() == [0, 3600, 7200]
+
+
+def test_two_units_for_one_column_are_said(read):
+    assert "'Time (ms)' to be in s" in str(read("Time (ms),v\ns,V\n0,1\n1,0\n2,5\n").notes)

@@ -45,7 +45,7 @@ class Column:
             number=index + 1,
             column=kind == "column",
             is_time=bool(self.stamps) or (bool(data) and all(map(LOCAL_DATE.fullmatch, data))),
-            unit="s" if self.stamps else spelled(self.suffix.strip()) or unit_in(name) or unit,
+            unit="s" if self.stamps else spelled(self.suffix.strip()) or unit or unit_in(name),
         )
 
     def join_dates(self, dates: "Column") -> bool:

@@ -19,6 +19,7 @@ from pyport.files.tables.cells import (
     is_unit,
     resembles_data,
 )
+from pyport.files.tables.preamble import is_setting
 from pyport.files.units import spelled
 
 _SAMPLE_ROWS = 200
@@ -173,6 +174,8 @@ def _is_header(row: Row, numeric: list[int]) -> bool:
     needed = [column for column in numeric if column or len(numeric) == 1]
     if row.width <= numeric[-1] or not all(row.cells[column] for column in needed):
         return False
+    if not numeric[0] and is_setting(row):
+        return False
     return names_axis(row.cells[0]) or not any(is_data(row.cells[column]) for column in numeric)
 
 
@@ -220,7 +223,8 @@ def _commented_header(head: Sequence[Row], start: int, width: int) -> tuple[Row 
 
 def _as_names(comment: Row, width: int) -> Row | None:
     words = comment.cells[0].split() if comment.width == 1 else comment.cells[: comment.width]
-    for cells in (words, re.split(r"\s{2,}|\t", comment.text), re.split(", *", comment.text)):
+    phrases = [re.split(form, comment.text) for form in (r"\s{2,}|\t", ", *") if width > 1]
+    for cells in (words, *phrases):
         if len(cells) == width and not any(map(resembles_data, cells)):
             return Row(comment.number, cells)
     # Names with spaces cannot be told apart, but the axis and its unit come first.

@@ -1,9 +1,9 @@
 """What the cells above a table, or to its left, say of its step, its start and its units."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import zip_longest
+from itertools import takewhile, zip_longest
 
 from pyport.files.errors import quoted
 from pyport.files.model import Setting
@@ -41,13 +41,14 @@ class Preamble:
                 return spelled(unit.rpartition(":")[2])
         return ""
 
-    def settings(self, mark: str) -> list[Setting]:
-        """The numbers that may make a time base. `mark` is the table's decimal mark."""
+    def settings(self, notation: Notation) -> list[Setting]:
+        """The numbers that may make a time base, with NaN for one that cannot be read."""
         axis_unit, is_time = self.axis_unit, not self._axis_units
         found = []
         for name, cells, first, label in self._entries:
             role = setting_role(name)
             usual = "Hz" if role.endswith("rate") else "s"
+            cells = _rejoined(cells)
             is_row = len(cells) > 1 and all(map(is_data, cells))
             texts = cells if is_row else [" ".join(cells[: 1 + _is_unit("".join(cells[1:2]))])]
             for column, text in enumerate(texts if role else [], first):
@@ -56,12 +57,28 @@ class Preamble:
                 unit = spelled(quantity[2] or "") or unit_in(name)
                 is_assumed = is_time and not unit
                 unit = usual if is_assumed else unit or (axis_unit if usual == "s" else "")
-                with suppress(ValueError):
-                    value = Notation(mark).parse(quantity[1]).real
-                    found.append(
-                        Setting(name, value, unit, label, quantity[1], column * is_row, is_assumed)
-                    )
+                try:
+                    value = notation.parse(quantity[1]).real
+                except ValueError:
+                    value = math.nan
+                found.append(
+                    Setting(name, value, unit, label, quantity[1], column * is_row, is_assumed)
+                )
         return found
+
+
+def is_setting(row: Row) -> bool:
+    """Whether a row is a telling name and its value, and so no header."""
+    name, value = [*row.cells, ""][:2]
+    return bool(_QUANTITY.fullmatch(value) if setting_role(name) else _AXIS_UNIT.fullmatch(name))
+
+
+def _rejoined(cells: list[str]) -> list[str]:
+    """Undo the delimiter's work on "44,100 Hz" or "0,5", which must not be read as 44 or 0."""
+    pieces = list(takewhile(lambda cell: cell.lstrip("+-").isdigit(), cells))
+    count = len(pieces) + "".join(cells[len(pieces) :])[:1].isdigit()
+    is_split = pieces and len(set(cells[:count])) > 1
+    return [",".join(cells[:count]), *cells[count:]] if is_split else cells
 
 
 def _is_unit(cell: str) -> bool:

@@ -45,11 +45,15 @@ class Stamps:
         if not _YEARS[0] <= date.encode() < _YEARS[1]:
             raise ValueError("is outside the years 1678 to 2261")
         clock = clock if clock[2] == ":" else "0" + clock
+        days = 0
+        if not (found["date"] or self.is_beside_dates):  # a duration's hours go on past 24
+            days, hours = divmod(int(clock[:2]), 24)
+            clock = f"{hours:02}{clock[2:]}"
         try:
             moment = np.datetime64(f"{date}T{clock.replace(',', '.')}", "ns")
         except ValueError as error:
             raise ValueError("is not a valid date or time") from error
-        return int(moment.astype(np.int64)) - _offset(found["zone"])
+        return int(moment.astype(np.int64)) + days * _DAY - _offset(found["zone"])
 
     def many(self, cells: Array | Sequence[str]) -> Array:
         """Read at once stamps that differ only in their digits; `ValueError` for any others."""

@@ -21,6 +21,7 @@ from pyport.files.tables.layout import find_layout
 from pyport.files.tables.numbers import find_notation
 from pyport.files.tables.preamble import Preamble
 from pyport.files.tables.splitting import Delimiter
+from pyport.files.units import unit_in
 
 # How many rows are searched for the start of the table.
 HEAD_ROWS = 2000
@@ -66,13 +67,16 @@ class Table:
         around = [r for r in head if r.number < self.layout.start and r.width]
         around += [row._replace(cells=row.cells[:first]) for row in body[:_SETTINGS_ROWS]]
         preamble = Preamble(around, unit)
-        self._settings = preamble.settings(self.notation.mark)
+        self._settings = preamble.settings(self.notation)
         self._columns = []
         for index, sample in samples.items():
             name = self.layout.names[index]
             is_axis = names_axis(name) or names_abscissa(name) or (index == first and not name)
             stated = preamble.axis_unit if is_axis else preamble.unit_of(index + 1)
-            own = self.layout.units.get(index) or stated
+            named = unit_in(name)
+            own = self.layout.units.get(index) or named or stated
+            if named and own != named:
+                self._notes.append(f"Took {quoted(name)} to be in {own}, as its row of units says.")
             self._columns.append(Column(index, name, sample, self.notation, unit=own))
         for left, right in pairwise(self._columns):
             if len(left.parts) == 1 and not right.join_dates(left):
