@@ -16,8 +16,8 @@ SAMPLES = {
     "twice.m": "function y = twice(x)\n  y = 2 * x;\nend\n",
     "port.py": "def twice(x):\n    return 2 * x\n",
     "cases.json": "[[[1, 2, 3]]]",
-    "box/twice.m": "function y = twice(x)\n  y = 2 * x;\nend\n",
-    "demo.m": "y = twice(1:3);\n",
+    "box/my_twice.m": "function y = my_twice(x)\n  y = 2 * x;\nend\n",
+    "demo.m": "y = my_twice(1:3);\n",
 }
 # Each command, with its exit status and something that it must print.
 WITHOUT_EXTRAS = [
@@ -35,7 +35,7 @@ WITH_ALL = [
     ("reproduce --quick --out report", 0, "MATLAB code: matlab_ref/"),
     ("compare twice.m port:twice --cases cases.json", 0, "PASSED"),
     ("capture demo.m --toolbox box --out calls.zip", 0, "Captured 1 call"),
-    ("compare box port --cases calls.zip --trace --coverage", 0, "1 agree"),
+    ("compare box port --cases calls.zip --strip-prefix my_ --coverage", 0, "1 agree"),
 ]
 
 

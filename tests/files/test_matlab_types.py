@@ -16,7 +16,10 @@ T, A, B = np.arange(6) / 50, np.sin(np.arange(6)), np.cos(np.arange(6))
 
 @pytest.fixture
 def matio():
-    return pytest.importorskip("matio")
+    pandas = pytest.importorskip("pandas")
+    # The import sets this option, with which pandas 2 needs pyarrow.
+    with pandas.option_context(option := "future.infer_string", pandas.get_option(option)):
+        return pytest.importorskip("matio")
 
 
 @pytest.fixture(params=["v7", "v7.3"])
