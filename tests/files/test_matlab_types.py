@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from pyport._extras import is_installed
 from pyport.files import limits
+from pyport.files.arrays.matlab_values import import_matio
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 T, A, B = np.arange(6) / 50, np.sin(np.arange(6)), np.cos(np.arange(6))
@@ -16,10 +18,9 @@ T, A, B = np.arange(6) / 50, np.sin(np.arange(6)), np.cos(np.arange(6))
 
 @pytest.fixture
 def matio():
-    pandas = pytest.importorskip("pandas")
-    # The import sets this option, with which pandas 2 needs pyarrow.
-    with pandas.option_context(option := "future.infer_string", pandas.get_option(option)):
-        return pytest.importorskip("matio")
+    if not is_installed("matio"):
+        pytest.skip("needs the files extra")
+    return import_matio()
 
 
 @pytest.fixture(params=["v7", "v7.3"])

@@ -6,10 +6,12 @@ step to whole nanoseconds, which at 48 kHz is wrong in the fifth digit.
 
 import shutil
 import tempfile
+import warnings
 from collections.abc import Collection
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -24,13 +26,20 @@ from pyport.files.units import spelled
 _PURPOSE = "Reading MATLAB's tables, times and other objects"
 
 
+def import_matio() -> ModuleType:
+    """mat-io's import sets an option of pandas, which is the caller's to choose."""
+    pandas, option = require("pandas", "files", _PURPOSE), "future.infer_string"
+    with (
+        warnings.catch_warnings(action="ignore"),  # pandas 3 has deprecated it
+        pandas.option_context(option, pandas.get_option(option)),
+    ):
+        return require("matio", "files", _PURPOSE)
+
+
 def add_with_matio(variables: Variables, stream: BinaryIO, names: Collection[str]) -> None:
     """Fill in what the first reader left of these variables. A failure leaves them listed."""
     try:
-        pandas = require("pandas", "files", _PURPOSE)
-        # Importing mat-io sets this option of pandas, which is the caller's to choose.
-        with pandas.option_context(option := "future.infer_string", pandas.get_option(option)):
-            matio = require("matio", "files", _PURPOSE)
+        matio = import_matio()
     except MissingExtraError as error:
         variables.hint = str(error)
         return
