@@ -1,7 +1,7 @@
 """The one error that a bad file raises, and helpers for its messages."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pyport._extras import MissingExtraError
@@ -44,10 +44,3 @@ def parsing(format_name: str) -> Iterator[None]:
 def quoted(text: str) -> str:
     """A piece of a file, short and safe to print on a terminal."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listed(items: Iterable[str], most: int = 20) -> str:
-    """The first few of `items`, with commas."""
-    names = list(items)
-    rest = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

@@ -5,7 +5,7 @@ import re
 _AXIS_WORDS = frozenset(
     {"time", "times", "timestamp", "datetime", "date", "elapsed", "seconds", "zeit", "temps"}
     | {"tiempo", "coordinate", "freq", "freqs", "frequency", "frequencies", "omega", "wavenumber"}
-    | {"tout"}
+    | {"tout"}  # Simulink's
 )
 # A letter says little, so it counts only alone or with a unit: "t_ms", but not "t_room".
 _AXIS_LETTER = re.compile(r"[twωτ]( [mµμunp]?s(ec)?| rad s)?")

@@ -7,7 +7,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from pyport.files.errors import SignalFileError, listed, quoted
+from pyport._wording import listed
+from pyport.files.errors import SignalFileError, quoted
 from pyport.files.model import Array, Contents, Series
 from pyport.files.names import complex_part, names_abscissa, names_axis, names_counter
 from pyport.files.timebase import likely_flags
@@ -33,8 +34,10 @@ def pick(
     if values and (table := [series for series in pool if series.table == values]):
         beside = [] if axis or has_step or _likely_axes(table) else _nearest(pool, table[0])
         pool, values = table + list(filter(_is_called_axis, beside)), None
-    elif values and (inside := [x for x in pool if values in _holders(x.name)]):
-        pool, values = (pool, values) if _matches(contents, values) else (inside, None)
+    elif values and not _matches(contents, values):
+        inside = [series for series in pool if values in _holders(series.name)]
+        if inside:
+            pool, values = inside, None
     on_axis = _find(contents, axis, "--axis")
     real_part = _find(contents, values, "--values")
     imag_part = _find(contents, imag, "--imag")

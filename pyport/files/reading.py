@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from pyport._wording import listed
 from pyport.files import timebase
 from pyport.files.arrays.hdf5 import read_hdf5
 from pyport.files.arrays.matlab import read_mat
@@ -15,7 +16,7 @@ from pyport.files.arrays.npy import read_npy, read_npz
 from pyport.files.arrays.octave import is_octave_text, read_octave_text
 from pyport.files.arrays.wav import read_wav
 from pyport.files.decoding import Text
-from pyport.files.errors import SignalFileError, listed, naming, parsing, quoted
+from pyport.files.errors import SignalFileError, naming, parsing, quoted
 from pyport.files.manifest import Manifest, parse_manifest
 from pyport.files.model import Array, Contents, Progress, Samples, Signal
 from pyport.files.names import names_date

@@ -4,7 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from pyport.files.errors import SignalFileError, listed, quoted
+from pyport._wording import listed
+from pyport.files.errors import SignalFileError, quoted
 from pyport.files.model import Contents, Series, Setting
 from pyport.files.names import setting_role
 from pyport.files.units import PERIODS, SECONDS

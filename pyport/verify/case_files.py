@@ -11,8 +11,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from pyport._wording import listed
 from pyport.files.arrays.matlab_sizes import survey, widened
-from pyport.files.errors import SignalFileError, listed, naming, parsing, quoted
+from pyport.files.errors import SignalFileError, naming, parsing, quoted
 from pyport.files.source import detect_format, open_source, peek
 from pyport.verify.archive import UnreadableError, pack, read_archive, unpack, write_archive
 from pyport.verify.octave.values import Records, cell, is_sparse, to_matlab

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pyport._wording import listed
 from pyport.verify.octave.arguments import has_block
 from pyport.verify.octave.driver import Outcome
 from pyport.verify.octave.sources import MATLAB_ONLY, Toolbox, code_of, shown
@@ -74,8 +75,7 @@ def _with_blocks(sources: Mapping[str, bytes]) -> list[str]:
 
 
 def _names(keys: Sequence[str]) -> str:
-    more = f" and {len(keys) - 3} more" * (len(keys) > 3)
-    return ", ".join(shown(key) for key in keys[:3]) + more
+    return listed(map(shown, keys), 3)
 
 
 def marked(
@@ -104,15 +104,21 @@ def marked(
 def _doubt(outcome: Outcome, sources: Mapping[str, bytes]) -> str:
     """Whether an error that the m-file raised, or got past, may be Octave's alone."""
     error = (outcome.error or outcome.caught).strip().partition("\n")[0]
-    name = refused[1] or refused[2] if (refused := _REFUSED.match(error)) else ""
-    is_users = re.compile(rf"\b{name}:|(?m:^)\s*function\b[^(\n]*\b{name}\b".encode()).search
-    is_octaves = name and not any(map(is_users, sources.values()))
+    refuser = _octaves_refuser(error, sources)
     if outcome.error:
-        return f"Octave's own {name} refused a call that MATLAB's may take: {error}" * bool(
-            is_octaves
-        )
-    is_doubtful = is_octaves or _UNDEFINED.search(error) or _DID_NOT_RUN.search(error)
-    return f"the m-file caught an error that MATLAB may not raise: {error}" * bool(is_doubtful)
+        return refuser and f"Octave's own {refuser} refused a call that MATLAB's may take: {error}"
+    if refuser or _UNDEFINED.search(error) or _DID_NOT_RUN.search(error):
+        return f"the m-file caught an error that MATLAB may not raise: {error}"
+    return ""
+
+
+def _octaves_refuser(error: str, sources: Mapping[str, bytes]) -> str:
+    """The function that turned down a form of call, unless it or its message is the user's."""
+    if not (refused := _REFUSED.match(error)):
+        return ""
+    name = refused[1] or refused[2]
+    users = re.compile(rf"\b{name}:|(?m:^)\s*function\b[^(\n]*\b{name}\b".encode())
+    return "" if any(map(users.search, sources.values())) else name
 
 
 def _why_not_run(outcome: Outcome, toolbox: Toolbox, sources: Mapping[str, bytes]) -> str:

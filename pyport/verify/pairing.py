@@ -8,6 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from pyport._wording import listed
 from pyport.verify.matching.adapting import plain
 from pyport.verify.octave.header import header_of, is_class
 from pyport.verify.octave.sources import (
@@ -53,9 +54,7 @@ def open_folder(
     if not functions:
         raise MFileError(f"{folder} holds no m-file that defines a function")
     notes = [
-        f"Passed over, as they are {kind}: {', '.join(files[:8])}"
-        + f" and {len(files) - 8} more" * (len(files) > 8)
-        for kind, files in others.items()
+        f"Passed over, as they are {kind}: {listed(files, 8)}" for kind, files in others.items()
     ]
     return toolbox, dict(sorted(functions.items())), notes
 

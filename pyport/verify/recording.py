@@ -125,8 +125,7 @@ def _read_archive(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outco
 
 
 def _read_mat_file(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outcome]]:
-    survey(stream)  # SciPy trusts them, and can crash on a damaged file
-    stream.seek(0)
+    survey(stream)  # SciPy trusts a file's sizes, and can crash on a damaged one
     about, outcomes = read_results(stream)
     if about["problem"]:
         raise RecordingError(f"is from a run that failed: {about['problem']}")

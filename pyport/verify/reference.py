@@ -8,7 +8,7 @@ from typing import Any
 
 from pyport._atomic import check_writable
 from pyport.verify import doubts
-from pyport.verify.octave.arguments import for_octave
+from pyport.verify.octave.arguments import rewritten
 from pyport.verify.octave.driver import Call, Outcome
 from pyport.verify.octave.process import why_no_octave
 from pyport.verify.octave.scratch import workplace
@@ -84,12 +84,6 @@ def obtain(
     for name, each in reference.outcomes.items():
         reference.outcomes[name] = doubts.marked(each, toolbox, name, reference.replayed)
     return reference
-
-
-def rewritten(sources: Mapping[str, bytes]) -> dict[str, bytes]:
-    """The m-files that Octave must see changed."""
-    changed = {key: for_octave(data) for key, data in sources.items() if key.endswith(".m")}
-    return {key: data for key, data in changed.items() if data}
 
 
 def _run(

@@ -9,9 +9,10 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
+from pyport._wording import listed
 from pyport.files import limits
 from pyport.files.arrays.variables import Variables
-from pyport.files.errors import SignalFileError, listed, parsing, quoted
+from pyport.files.errors import SignalFileError, parsing, quoted
 from pyport.files.model import Array, Contents
 from pyport.files.source import size_of
 

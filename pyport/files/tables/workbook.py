@@ -9,7 +9,8 @@ from itertools import islice
 from typing import Any, BinaryIO
 
 from pyport._extras import require
-from pyport.files.errors import SignalFileError, listed, parsing, quoted
+from pyport._wording import listed
+from pyport.files.errors import SignalFileError, parsing, quoted
 from pyport.files.model import Contents, Progress
 from pyport.files.source import size_of
 from pyport.files.tables.cells import Row, Stored, StoredTime, is_placeholder

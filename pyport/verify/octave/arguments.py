@@ -4,7 +4,7 @@ Each declaration becomes plain statements on its own line. They call the functio
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -46,6 +46,12 @@ def for_octave(data: bytes) -> bytes | None:
         for edit in _Function(source, function).edits()
     ]
     return source.edited(blocks) if edits or blocks else None
+
+
+def rewritten(sources: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The m-files that Octave must see changed."""
+    changed = {key: for_octave(data) for key, data in sources.items() if key.endswith(".m")}
+    return {key: data for key, data in changed.items() if data}
 
 
 def _name_value_calls(source: Source) -> Iterator[Edit]:

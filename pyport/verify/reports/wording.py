@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from pyport._wording import listed
 from pyport.verify.matching.causes import Cause
 from pyport.verify.reports.case_result import CaseResult, Mismatch
 from pyport.verify.reports.content import Block, Facts
 
 
 def cases_named(labels: Sequence[str]) -> str:
-    more = f" and {len(labels) - 4} more" * (len(labels) > 4)
-    return "case" + "s" * (len(labels) > 1) + " " + ", ".join(labels[:4]) + more
+    return "case" + "s" * (len(labels) > 1) + " " + listed(labels, 4)
 
 
 def case_facts(case: CaseResult, limit: int) -> Iterator[tuple[str, str]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pyport.verify.octave.arguments import for_octave
+from pyport.verify.octave.arguments import rewritten
 from pyport.verify.octave.driver import Call, Outcome
 from pyport.verify.octave.header import header_of
 from pyport.verify.octave.process import OctaveError, scratch_parent
@@ -41,11 +41,7 @@ def observe(
     reached = [f"script/{script.name}", *toolbox.sources([script.stem, *functions])]
     # The script may be in the toolbox, and then has two keys: the toolbox's comes last, and wins.
     reached.sort(key=lambda key: key.startswith("code/"))
-    changed = {
-        key: new
-        for key in (*reached, *toolbox.m_files())
-        if key.endswith(".m") and (new := for_octave(toolbox.read(key)))
-    }
+    changed = rewritten({key: toolbox.read(key) for key in (*reached, *toolbox.m_files())})
     names = [name for name, key in functions.items() if toolbox.path(key) != script]
     for number, name in enumerate(names, start=1):
         data = changed.get(functions[name]) or toolbox.read(functions[name])

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from pyport._wording import listed
 from pyport.verify.matching.causes import Cause, diagnose
 from pyport.verify.matching.equality import Tolerance, differences
 from pyport.verify.matching.verdict import judge
@@ -130,11 +131,11 @@ def _divergence(
     if search.is_matched(step):
         notes.append("the port computes this value too, but returns another, or in another shape")
     elif not pair and (lines or not other):
-        unlike = _some([*lines, f"{step.site.file}:{step.site.line}"])
+        unlike = listed([*lines, f"{step.site.file}:{step.site.line}"], 5)
         notes.append(f"cannot tell where it diverges: the port has no values like {unlike}")
         return None
     elif lines:
-        notes.append(f"the port has no values like {_some(lines)}, and is taken to skip them")
+        notes.append(f"the port has no values like {listed(lines, 5)}, and is taken to skip them")
     site = search.statement_of(step)
     if other is None:
         return Divergence(site.file, site.line, step.name, site.text, _shown(step))
@@ -183,15 +184,11 @@ def _shown(step: Step, beside: Step | None = None) -> str:
     return f"[{'..., ' * bool(first)}{text}{more}] ({'×'.join(map(str, step.shape))})"
 
 
-def _some(places: Sequence[str]) -> str:
-    return ", ".join(places[:5]) + f" and {len(places) - 5} more" * (len(places) > 5)
-
-
 def _left_out(
     ours: Trace, theirs: Trace, suspects: list[Step], unread: Sequence[str]
 ) -> Iterator[str]:
     if cut := sorted({(site.file, site.line) for site in ours.cut | theirs.cut}):
-        places = _some([f"{file}:{line}" for file, line in cut])
+        places = listed((f"{file}:{line}" for file, line in cut), 5)
         yield (
             f"left out: the visits to {places} between the first few (at most {steps.VISITS}) and "
             "the loop's end. A fault there may be blamed on its neighbour"
@@ -199,4 +196,4 @@ def _left_out(
     if any(step.size > steps.LARGEST_WHOLE for step in suspects):
         yield f"arrays of over {steps.LARGEST_WHOLE} elements were compared by weighted sums"
     if unread:
-        yield f"left out: {_some(unread)}, which could not be parsed"
+        yield f"left out: {listed(unread, 5)}, which could not be parsed"
