@@ -13,17 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pyport.transform import dates
-from pyport.transform.grid import Array, Grid, Lattice
+from pyport.transform.grid import INDICES, Array, Grid, Lattice
 from pyport.transform.inputs import as_array
 from pyport.transform.round_step import with_round_step
 
 AxisLike: TypeAlias = Grid | ArrayLike
 
-_BLOCK = 8192  # small enough to stay in the cache, and for BLAS to start no threads
-_INDICES = np.arange(_BLOCK, dtype=np.float64)
 _DOUBLE = np.dtype(np.float64)
 _EPSILON = {"d": 2.0**-52, "f": 2.0**-23, "e": 2.0**-10}
-_SAFE_TO_SQUARE = 1e100
 
 _REMEDIES = {
     "Period": ": use .to_timestamp()",
@@ -155,14 +152,12 @@ def _of_ticks(points: Array, shift: Fraction | int) -> _Counted:
 
 
 def _is_even(points: Array, first: float, step: float, allowed: float) -> bool:
-    ideal = _INDICES[: points.size] * step
-    for begin in range(0, points.size, _BLOCK):
-        block = points[begin : begin + _BLOCK]
-        departure = block - ideal[: block.size]
-        departure -= first + begin * step
-        # The sum of squares is quicker to get than the largest, and nearly always settles it.
-        settled = allowed < _SAFE_TO_SQUARE and departure.dot(departure) < allowed * allowed
-        if not (settled or abs(departure).max() <= allowed):
+    ideal = INDICES[: points.size] * step
+    for begin in range(0, points.size, INDICES.size):
+        block = points[begin : begin + INDICES.size]
+        starts = block - ideal[: block.size]  # where each point says that its block starts
+        start = first + begin * step
+        if not (start - starts.min() <= allowed and starts.max() - start <= allowed):
             return False
     return True
 

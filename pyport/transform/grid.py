@@ -15,6 +15,8 @@ from pyport.transform.units import in_unit, unit_of
 
 Array: TypeAlias = NDArray[Any]
 
+INDICES = np.arange(2.0**16)  # a long axis is worked on in blocks of this size, which fit the cache
+
 
 def real_number(name: str, value: Any) -> float:
     """`value` as a finite float. A 1×1 array, as `loadmat` returns, counts as a number."""
@@ -124,8 +126,11 @@ class Lattice:
     def points(self) -> Array:
         # A centred axis is counted from its zero, so that it is symmetric to the last bit.
         first = -(self.size // 2) if self.centred else 0
-        points = np.arange(first, first + self.size, dtype=np.float64)
-        points *= self.stride / self.denominator
-        if self.origin and not self.centred:
-            points += self.origin / self.denominator
+        points = np.empty(self.size)
+        for begin in range(0, self.size, INDICES.size):
+            block = points[begin : begin + INDICES.size]
+            np.add(INDICES[: block.size], first + begin, out=block)
+            block *= self.stride / self.denominator
+            if self.origin and not self.centred:
+                block += self.origin / self.denominator
         return points

@@ -14,7 +14,7 @@ import numpy as np
 import scipy.fft
 
 from pyport.transform.convention import Kernel
-from pyport.transform.engines import engine_for
+from pyport.transform.engines import Engine, engine_for
 from pyport.transform.grid import Array, Lattice
 from pyport.transform.phase import Ramp, phasor
 from pyport.transform.split import SplitSum, is_quicker
@@ -78,19 +78,13 @@ class LatticeSum:
     def _split(self) -> SplitSum:
         return SplitSum(self._grids[0].size, self._positive, self._before, self._after)
 
-    @cached_property
-    def _half(self) -> "HalfSum":
-        source, target, kernel = self._grids
-        upper = Lattice(0, target.stride, target.denominator, target.size // 2 + 1)
-        return HalfSum(source, upper, kernel)
-
     def __call__(self, values: Array, workers: int | None) -> Array:
         engine, is_real = engine_for(values, workers), values.dtype.kind == "f"
         if self._order is not None:
             sums = engine.dft(values, self._positive).take(self._order, axis=-1, mode="wrap")
         elif is_real and self._grids[1].centred:
-            return _with_mirror_image(self._half(values, workers), values.shape[-1])
-        elif is_quicker(values):
+            return self._mirrored(values, engine)
+        elif is_quicker(values, engine):
             return self._split(values, engine)
         elif is_real and self._rotation is not None:  # keeps the real FFT
             sums = np.roll(engine.dft(values, self._positive), -self._rotation, axis=-1)
@@ -98,13 +92,24 @@ class LatticeSum:
             sums = engine.dft(self._before(values), self._positive, overwrite=True)
         return self._after(sums, out=sums)
 
+    def _mirrored(self, values: Array, engine: Engine) -> Array:
+        """A real signal's transform at -y is the conjugate of that at y, so half is worked out."""
+        whole = np.empty(values.shape, np.result_type(values, np.complex64))
+        size = values.shape[-1]
+        middle = size // 2
+        lower = whole[..., middle::-1]  # from zero down
+        if is_quicker(values, engine):
+            self._split.lower_half(values, engine, whole)
+        else:
+            self._downwards(engine.half_dft(values, not self._positive), out=lower)
+        np.conjugate(lower[..., 1 : size - middle], out=whole[..., middle + 1 :])
+        return whole
 
-def _with_mirror_image(upper: Array, size: int) -> Array:
-    """A real signal's transform at -y is the conjugate of that at y."""
-    whole, middle = np.empty((*upper.shape[:-1], size), upper.dtype), size // 2
-    whole[..., middle:] = upper[..., : size - middle]
-    np.conjugate(upper[..., :0:-1], out=whole[..., :middle])
-    return whole
+    @cached_property
+    def _downwards(self) -> Ramp:
+        source, target, kernel = self._grids
+        lower = Lattice(0, -target.stride, target.denominator, target.size // 2 + 1)
+        return ramp_after(source, lower, kernel)
 
 
 class HalfSum:
@@ -123,7 +128,7 @@ class HalfSum:
         if values.dtype.kind == "c":
             raise ValueError("onesided=True needs real values, and these are complex")
         engine = engine_for(values, workers)
-        if is_quicker(values):
+        if is_quicker(values, engine):
             return self._split.upper_half(values, engine)
         sums = engine.half_dft(values, self._positive)
         return self._after(sums, out=sums)

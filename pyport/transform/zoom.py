@@ -37,7 +37,7 @@ class ChirpSum:
 
     def _dft(self, work: Array, positive: bool, workers: int | None) -> Array:
         engine = engine_for(work, workers)
-        if not is_quicker(work):
+        if not is_quicker(work, engine):
             return engine.dft(work, positive, overwrite=True)
         if positive not in self._splits:
             self._splits[positive] = SplitSum(work.size, positive, before=None, after=None)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pyport import Grid, fourier_transform, inverse_fourier_transform
+from pyport import Grid, Plan, fourier_transform, inverse_fourier_transform
 from tests.strategies import error_of_peak, noise
 
 T = np.linspace(-1.3, 2.0, 12)
@@ -265,3 +265,13 @@ def test_swapped_arguments_are_named():
     t = np.linspace(-7, 12, 256)
     with pytest.raises(ValueError, match="swap the arguments"):
         fourier_transform(np.exp(-(t**2) / 2), t)
+
+
+@pytest.mark.parametrize("index", [1, 2**16 - 1, 2**16, 2**17 + 3])
+@pytest.mark.parametrize("steps", [-0.002, 0.002, np.nan])
+def test_a_point_off_the_grid_is_found_in_every_block_of_a_long_axis(index, steps):
+    t = 5 + np.arange(2**17 + 5) / 4
+    np.testing.assert_array_equal(Plan(t).input_coordinates, t)
+    t[index] += steps / 4
+    with pytest.raises(ValueError, match=f"(index|element) {index} "):
+        Plan(t)
