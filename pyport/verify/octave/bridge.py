@@ -28,6 +28,7 @@ import psutil
 # These are for Jupyter and for data frames, and would be half of the time that the imports take.
 _UNUSED = ["IPython", "IPython.display", "pandas"]
 _UNUSED += [f"metakernel.{x}" for x in ("_metakernel", "magic", "parser", "process_metakernel")]
+_UNUSED_IN_NUMPY = ["f2py", "testing", "polynomial"]  # SciPy loads every part that NumPy lists
 
 
 def _watch(requests: TextIO, pending: "queue.Queue[str]", scratch: Path) -> None:
@@ -69,7 +70,8 @@ def _start_octave() -> Any:
     gc.disable()  # or the collector looks through the modules over and over as they load
     inherited = dict(os.environ)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # or NumPy's idle threads would spin as it loads
-    importlib.import_module("numpy")
+    numpy = importlib.import_module("numpy")
+    vars(numpy).update({name: _Unused(name) for name in _UNUSED_IN_NUMPY})
     os.environ.clear()
     os.environ.update(inherited)  # which Octave is to get
     kernel = _import_the_kernel()
@@ -110,12 +112,12 @@ def main() -> None:
     watcher.start()
     try:
         octave = _start_octave()
-        reply = {"version": octave.feval("version")}
-        octave.feval("warning", "off", "Octave:shadowed-function", nout=0)
+        said = octave._engine.eval("warning off Octave:shadowed-function; disp(OCTAVE_VERSION)")
+        reply = json.dumps({"version": said.split()[-1]})
         # By its whole path the first time, for which oct2py puts its folder on Octave's path.
         driver = str(Path.cwd() / "pyport_tools" / "pyport_driver")
         while True:
-            print(json.dumps(reply), file=replies)
+            print(reply, file=replies)
             if pending.get().strip() == "go home":
                 # With its working folder gone, Octave can run no m-file, not even oct2py's.
                 octave._engine.eval("builtin('cd', builtin('getenv', 'OCT2PY_TEMP_DIR'));")

@@ -158,7 +158,7 @@ def write_cases(
         "save_format": "-v7" if manifest else "-v6",
     }
     content = io.BytesIO()  # SciPy seeks back for each value, which is slow in a file
-    scipy.io.savemat(cast(Any, content), {"job": encode(job)})
+    scipy.io.savemat(cast(Any, content), {name: encode(x) for name, x in job.items()})
     stream.write(content.getbuffer())
 
 

@@ -8,8 +8,8 @@ function pyport_driver()
 % way through this file calls built-in functions only. And if the job has a PLACE, which
 % is text that stands for its folders as they are now, Octave stays there for the next.
 here = regexprep(mfilename('fullpath'), '(.pyport_tools)?.pyport_driver$', '');
-job = load([here, '/pyport_cases.mat']);
-job = pyport_decode(job.job);
+job = builtin('load', [here, '/pyport_cases.mat'], '-mat');
+job = cell2struct(pyport_each(@pyport_decode, struct2cell(job)), fieldnames(job), 2);
 pyport_check_sources(here, job.sources);
 is_export = ~isempty(job.manifest);
 if is_export
@@ -38,6 +38,9 @@ end
 place = '';
 if pyport_is_octave()
     old_save_options = save_default_options();
+    if ~is_export
+        mlock();  % or the CLEAR below would have this file read again for each job
+    end
 elseif is_export
     old_stream = RandStream.getGlobalStream();
     old_generator = rng();

@@ -25,6 +25,7 @@ from pyport.verify.reports.content import Block, Facts
 from pyport.verify.values.types import Port
 
 
+@cache
 def _processor() -> str:
     with contextlib.suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():
@@ -34,8 +35,8 @@ def _processor() -> str:
 
 
 @cache  # each takes milliseconds, and a loaded package's version cannot change
-def _version(package: str) -> str:
-    return metadata.version(package)
+def _version(package: str) -> str | None:
+    return next((each.version for each in metadata.distributions(name=package)), None)
 
 
 def environment(*more_packages: str) -> dict[str, Any]:
@@ -43,8 +44,8 @@ def environment(*more_packages: str) -> dict[str, Any]:
     software = identity()
     versions = {"pyport": software.version, "python": platform.python_version()}
     for package in ("numpy", "scipy", "ducc0", "oct2py", *more_packages):
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            versions[package] = _version(package)
+        if version := _version(package):
+            versions[package] = version
     return {
         "date": datetime.now(UTC).isoformat(timespec="seconds"),
         "platform": f"{platform.system()} {platform.machine()}",
