@@ -41,7 +41,7 @@ bench: .venv/with-bench octave
 	$(BIN)/python -m pytest benchmarks --benchmark-quiet $(ARGS)
 
 recording: .venv/with-all octave
-	$(BIN)/python -m pyport.paper.verification.record
+	$(BIN)/python scripts/write_recording.py
 
 octave:
 ifneq ($(OCTAVE),no)

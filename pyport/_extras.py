@@ -5,7 +5,9 @@
 
 import importlib
 import importlib.util
+import re
 from collections.abc import Callable
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -36,13 +38,14 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
 
 
 def lazy_names(
-    namespace: dict[str, Any], homes: dict[str, list[str]]
-) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """Make the ``__getattr__`` and the ``__dir__`` of a package.
+    namespace: dict[str, Any],
+) -> tuple[Callable[[str], Any], Callable[[], list[str]], list[str]]:
+    """Make ``__getattr__``, ``__dir__`` and ``__all__`` for the package whose globals these are.
 
-    `namespace` is the package's globals. `homes` maps each module to the names to take from it.
+    Its names are those that its ``__init__.pyi`` imports, which type checkers and editors read too.
     """
-    home_of = {name: home for home, names in homes.items() for name in names}
+    stub = Path(namespace["__file__"]).with_suffix(".pyi").read_text(encoding="utf-8")
+    home_of = {name: home for home, name in re.findall(r"from (\S+) import (\w+)", stub)}
 
     def load(name: str) -> Any:
         if name not in home_of:
@@ -50,7 +53,5 @@ def lazy_names(
         namespace[name] = getattr(importlib.import_module(home_of[name]), name)
         return namespace[name]
 
-    def list_names() -> list[str]:
-        return sorted({*namespace, *home_of})
-
-    return load, list_names
+    public = [name for name in home_of if not name.startswith("_")]
+    return load, lambda: sorted({*namespace, *home_of}), public

@@ -4,33 +4,8 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
-  max-width: 58rem; margin: 0 auto; padding: 1rem; overflow-wrap: break-word; }
-h1 { line-height: 1.2; } h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccc; }
-figure { margin: 1.5rem 0; } img { display: block; width: 100%; max-width: 46rem; margin: auto; }
-figcaption { font-size: .92rem; margin-top: .5rem; }
-pre { background: #f4f4f4; padding: .75rem; overflow-x: auto; font-size: .8rem; }
-table { border-collapse: collapse; width: 100%; font-size: .9rem; }
-th, td { text-align: left; vertical-align: top; padding: .4rem .5rem;
-  border-bottom: 1px solid #ddd; }
-dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; font-size: .9rem; }
-dt { font-weight: 600; } dd { margin: 0; overflow-wrap: anywhere; white-space: pre-wrap; }
-.code span { display: block; min-width: max-content; } summary { cursor: pointer; }
-.run { background: #e6f4ea; } .partly { background: #fff0c2; } .missed { background: #fbd5d2; }
-.sides { display: grid; grid-template-columns: repeat(auto-fit, minmax(20rem, 1fr)); gap: 0 1rem; }
-.sides > div { min-width: 0; } .sides p { margin: .4rem 0; } .value { font-style: italic; }
-.case dd { font-family: ui-monospace, monospace; font-size: .8rem; } svg { font-size: 12px; }
-.caution { background: #fff6dd; border-left: 4px solid #b8860b; padding: .3rem .6rem; }
-.good, .bad, .unsure { font-weight: 600; } .good, .bad, .unsure, .number { white-space: nowrap; }
-.good, .passed { color: #116329; } .bad, .failed { color: #b3261e; } .unsure { color: #7a5200; }
-@media (max-width: 40rem) {
-  h1 { font-size: 1.5rem; } dl { display: block; } dd { margin-bottom: .4rem; }
-  thead { display: none; } tr { display: block; padding: .5rem 0; border-bottom: 1px solid #ccc; }
-  td { display: block; border: 0; padding: .1rem 0; } td:first-child { font-weight: 600; }
-  td + td::before { content: attr(data-label) ": "; color: #555; font-weight: 400; }
-}
-"""
+from pyport._data import text_of
+
 _SIGNS = {"missed": "✗", "partly": "~"}  # so that a mark does not rest on its colour alone
 _LINES_AROUND = 7
 _LONGEST_UNFOLDED = 80  # lines of source, which is about two screens
@@ -133,14 +108,11 @@ def table(
 def page(title: str, parts: Iterable[str]) -> str:
     """A whole page from `parts`, which are HTML. Its policy forbids any request."""
     policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-    return "\n".join(
-        [
-            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
-            f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f'<link rel="icon" href="data:,">{element("title", title)}<style>{_STYLE}</style>',
-            f"</head><body>{element('h1', title)}",
-            *parts,
-            "</body></html>\n",
-        ]
-    )
+    head = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f'<link rel="icon" href="data:,">{element("title", title)}',
+        f"<style>{text_of('_html.css')}</style></head>",
+    ]
+    return "\n".join([*head, f"<body>{element('h1', title)}", *parts, "</body></html>\n"])

@@ -8,11 +8,11 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+from pyport._data import PACKAGE
 from pyport._version import __version__
 
-_PACKAGE = Path(__file__).resolve().parent
 _DISTRIBUTION = "pyport-fourier"
-_SOURCE_SUFFIXES = (".py", ".m", ".toml", ".zip")
+_SOURCE_SUFFIXES = (".py", ".pyi", ".m", ".toml", ".css", ".zip")
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ class Identity:
 
 @cache
 def identity() -> Identity:
-    commit = commit_of_checkout(_PACKAGE.parent) or _commit_that_pip_installed()
-    return Identity(__version__, commit, source_checksum(_PACKAGE))
+    commit = commit_of_checkout(PACKAGE.parent) or _commit_that_pip_installed()
+    return Identity(__version__, commit, source_checksum(PACKAGE))
 
 
 def source_checksum(package: Path) -> str:
@@ -68,7 +68,7 @@ def commit_of_checkout(root: Path) -> str | None:
 
 def _commit_that_pip_installed() -> str | None:
     """pip keeps the commit of a package that it took from a git URL."""
-    for installed in metadata.distributions(name=_DISTRIBUTION, path=[str(_PACKAGE.parent)]):
+    for installed in metadata.distributions(name=_DISTRIBUTION, path=[str(PACKAGE.parent)]):
         origin = json.loads(installed.read_text("direct_url.json") or "{}")
         commit: str | None = origin.get("vcs_info", {}).get("commit_id")
         return commit

@@ -4,7 +4,7 @@ import json
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pyport._atomic import write_text
 
@@ -28,3 +28,11 @@ def to_json(content: Json) -> str:
 
 def write_json(path: str | os.PathLike[str], content: Json) -> None:
     write_text(path, to_json(content))
+
+
+def under(keys: str, source: object) -> dict[str, Any]:
+    """These attributes of `source`, each under its own name. Spaces part the `keys`.
+
+    A format writes its keys out, so a new field is not stored unasked, and to rename one fails.
+    """
+    return {key: getattr(source, key) for key in keys.split()}

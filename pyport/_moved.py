@@ -5,15 +5,14 @@ import importlib
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
-from pathlib import Path
 from types import ModuleType
 
 
 @functools.cache
 def _homes() -> dict[str, list[str]]:
-    import tomllib
+    from pyport._data import table_of  # not at the top, as few runs need it
 
-    table = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    table = table_of("_moved.toml")
     return {f"pyport.{old}": [f"pyport.{each}" for each in new] for old, new in table.items()}
 
 

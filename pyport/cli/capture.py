@@ -2,7 +2,7 @@
 
 import argparse
 
-from pyport.cli.common import add_octave_path, check_outputs, positive
+from pyport.cli.common import add_octave_path, add_seconds, check_outputs, keywords_for
 
 SUMMARY = "Run your own script in GNU Octave, and store its calls into a toolbox as cases."
 EXAMPLES = """
@@ -29,15 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=20,
         metavar="N",
-        help="how many calls of each function to keep (default: 20)",
+        help="calls to keep of each function (default: 20)",
     )
-    add(
-        "--timeout",
-        type=positive,
-        default=600.0,
-        metavar="SECONDS",
-        help="stop the script after this (default: 600)",
-    )
+    add_seconds(add, "--timeout", 600.0, "stop the script after this")
     add_octave_path(parser)
 
 
@@ -45,14 +39,7 @@ def run(options: argparse.Namespace) -> int:
     from pyport.verify import capture
 
     check_outputs([options.out], [options.script])
-    result = capture(
-        options.script,
-        options.toolbox,
-        options.out,
-        limit=options.limit,
-        timeout=options.timeout,
-        paths=options.paths,
-        packages=options.packages,
-    )
+    keywords = keywords_for(capture, vars(options))
+    result = capture(options.script, options.toolbox, options.out, **keywords)
     print(result)
     return 1 if result.error else 0

@@ -1,11 +1,16 @@
 """Options and helpers that several commands share."""
 
 import argparse
+import inspect
 import math
 import sys
 import time
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Any, Self, TypeAlias
+
+Add: TypeAlias = Callable[..., object]  # the add_argument of a parser, or of a group
 
 
 def say(message: str) -> None:
@@ -61,34 +66,19 @@ def add_original(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_seconds(add: Add, flag: str, default: float, help: str) -> None:
+    help = f"{help} (default: {default:g})"
+    add(flag, type=positive, default=default, metavar="SECONDS", help=help)
+
+
 def add_timeout(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--timeout",
-        type=positive,
-        default=60.0,
-        metavar="SECONDS",
-        help="stop a case that takes longer than this (default: 60)",
-    )
+    add_seconds(parser.add_argument, "--timeout", 60.0, "stop a case that takes longer than this")
 
 
 def add_octave_path(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--path",
-        dest="paths",
-        action="append",
-        default=[],
-        metavar="DIR",
-        help="add DIR to Octave's path",
-    )
-    add(
-        "--package",
-        dest="packages",
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="load an Octave package",
-    )
+    add = partial(parser.add_argument, action="append", default=[])
+    add("--path", dest="paths", metavar="DIR", help="add DIR to Octave's path")
+    add("--package", dest="packages", metavar="NAME", help="load an Octave package")
 
 
 def check_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
@@ -105,3 +95,10 @@ def check_outputs(outputs: list[str | None], inputs: list[str | None]) -> None:
         if target.suffix in (".m", ".py") and target.exists():
             raise ValueError(f"{target} is source code, and is left as it is: give another name")
         taken.append(target)
+
+
+def keywords_for(function: Callable[..., object], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Each flag is named as the keyword that it stands for, so pass on those that are taken."""
+    optional = inspect.signature(function).parameters.values()
+    names = {each.name for each in optional if each.default is not each.empty} - {"cases"}
+    return {name: flags[name] for name in names & flags.keys()}

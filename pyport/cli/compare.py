@@ -1,9 +1,7 @@
 """`pyport compare`."""
 
 import argparse
-import inspect
 import shlex
-from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -12,9 +10,10 @@ from typing import Any
 from pyport.cli.common import (
     Progress,
     add_octave_path,
+    add_seconds,
     add_timeout,
     check_outputs,
-    positive,
+    keywords_for,
     say_how_to_run_export,
 )
 from pyport.cli.loading import as_users_program, load_cases, load_port
@@ -86,13 +85,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--trace", action="store_true", help="find the line at which the port goes wrong, and a fix"
     )
-    add(
-        "--trace-timeout",
-        type=positive,
-        default=120.0,
-        metavar="SECONDS",
-        help="the time for all tracing (default: 120)",
-    )
+    add_seconds(add, "--trace-timeout", 120.0, "the time for all tracing")
     add("--coverage", action="store_true", help="list the lines that no case ran")
     add("--explore", action="store_true", help="vary the cases to find an input that differs")
     add("--seed", type=int, default=0, metavar="N", help="the seed for --explore (default: 0)")
@@ -178,6 +171,13 @@ def _check_modes(options: argparse.Namespace) -> None:
         raise ValueError("--explore needs Octave to answer as it goes, so it cannot be exported")
 
 
+def _check_outputs(options: argparse.Namespace, port_file: str | None) -> None:
+    inputs = [options.m_file, options.cases, options.workspace, port_file, options.declare]
+    if options.record:
+        check_outputs([options.recording], inputs)
+    check_outputs([options.json, options.html, options.save_findings], [*inputs, options.recording])
+
+
 def _check_for_functions(options: argparse.Namespace, is_folder: bool) -> None:
     if options.workspace and (is_folder or options.export or options.nout is not None):
         raise ValueError("--workspace is for one function, with neither --export nor --nout")
@@ -199,28 +199,17 @@ def _compare_functions(options: argparse.Namespace) -> Any:
     _check_for_functions(options, is_folder)
     function = None if is_folder else locate(options.m_file)[0]
     port, port_file = load_port(options.port, is_folder)
-    inputs = [options.m_file, options.cases, options.workspace, port_file, options.declare]
-    if options.record:
-        check_outputs([options.recording], inputs)
-    check_outputs([options.json, options.html, options.save_findings], [*inputs, options.recording])
+    _check_outputs(options, port_file)
     cases: Any = load_cases(options.cases, function) if options.cases else None
 
     given = vars(options) | {"nout": 1 if options.nout is None else options.nout}
     if options.export:
         export: Any = export_folder if is_folder else export_cases
-        say_how_to_run_export(
-            export(options.m_file, cases, options.export, **_keywords(export, given))
-        )
+        results = export(options.m_file, cases, options.export, **keywords_for(export, given))
+        say_how_to_run_export(results)
         return None
     way_in: Any = compare_folder if is_folder else compare
-    return way_in(options.m_file, port, cases, **_keywords(way_in, given))
-
-
-def _keywords(function: Callable[..., object], flags: Mapping[str, Any]) -> dict[str, Any]:
-    """Each flag is named as the keyword that it stands for, so pass on those that are taken."""
-    optional = inspect.signature(function).parameters.values()
-    names = {each.name for each in optional if each.default is not each.empty} - {"cases"}
-    return {name: flags[name] for name in names & flags.keys()}
+    return way_in(options.m_file, port, cases, **keywords_for(way_in, given))
 
 
 def _names_a_script(options: argparse.Namespace) -> bool:
@@ -228,8 +217,9 @@ def _names_a_script(options: argparse.Namespace) -> bool:
     reference = Path(options.m_file)
     if reference.is_dir():
         return False
-    is_saved = reference.suffix.lower() == ".mat"
-    return is_saved or _names_a_file(options.port) or _is_script(reference)
+    return (
+        reference.suffix.lower() == ".mat" or _names_a_file(options.port) or _is_script(reference)
+    )
 
 
 def _is_script(file: Path) -> bool:
@@ -270,11 +260,8 @@ def _compare_scripts(options: argparse.Namespace) -> Any:
         if options.export or options.engine == "matlab":
             flag = "--export" if options.export else "--engine"
             raise ValueError(f"A script needs no {flag}. {Advice('save-in-matlab')}")
-    inputs = [reference, options.port, options.declare]
-    if options.record:
-        check_outputs([options.recording], inputs)
-    check_outputs([options.json, options.html], [*inputs, options.recording])
-    return compare_script(reference, options.port, **_keywords(compare_script, vars(options)))
+    _check_outputs(options, options.port)
+    return compare_script(reference, options.port, **keywords_for(compare_script, vars(options)))
 
 
 def _names_a_file(port: str) -> bool:

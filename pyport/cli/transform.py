@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pyport._json import under
 from pyport.cli.common import Progress, check_outputs, positive, say
 
 if TYPE_CHECKING:
@@ -211,13 +212,9 @@ def _read(options: argparse.Namespace) -> "Signal":
     from pyport.files import read_signal
 
     with Progress() as show:
-        signal = read_signal(
-            options.input,
-            progress=(lambda *counts: show(_reading(*counts))) if sys.stderr.isatty() else None,
-            allow_gaps=options.resample,
-            **{name: getattr(options, name) for name in _READING_FLAGS.split()},
-        )
-    return signal
+        progress = (lambda *counts: show(_reading(*counts))) if sys.stderr.isatty() else None
+        flags = under(_READING_FLAGS, options)
+        return read_signal(options.input, progress=progress, allow_gaps=options.resample, **flags)
 
 
 def _write(result: "Signal", output: str | None) -> None:
@@ -229,17 +226,8 @@ def _write(result: "Signal", output: str | None) -> None:
         say(f"To go back from this CSV, give: {way_back}")
     if is_csv and output and result.axis_unit:
         say(f"CSV has no place for the unit, {result.axis_unit}: a .mat or .npz file keeps it.")
-    write_signal(
-        output,
-        result.axis,
-        result.values,
-        axis_name=result.axis_name,
-        values_name=result.values_name,
-        column=result.column,
-        metadata=result.metadata,
-        axis_unit=result.axis_unit,
-        values_unit=result.values_unit,
-    )
+    described = under("axis_name values_name column metadata axis_unit values_unit", result)
+    write_signal(output, result.axis, result.values, **described)
     if output:
         say(f"Wrote {result.axis.size:,} points to {output}.")
 

@@ -3,7 +3,14 @@
 import argparse
 from pathlib import Path
 
-from pyport.cli.common import add_original, add_timeout, check_outputs, say, say_how_to_run_export
+from pyport.cli.common import (
+    add_original,
+    add_timeout,
+    check_outputs,
+    keywords_for,
+    say,
+    say_how_to_run_export,
+)
 
 SUMMARY = "Check the Python port against the paper's MATLAB code, case by case."
 EXAMPLES = """
@@ -56,14 +63,7 @@ def run(options: argparse.Namespace) -> int:
         say_how_to_run_export(export_table(code, case_table(), Path(options.export)))
         return 0
     with OctaveSession() as session:
-        report = verify(
-            original,
-            session,
-            live=options.live,
-            recording=options.recording,
-            timeout=options.timeout,
-            progress=say,
-        )
+        report = verify(original, session, progress=say, **keywords_for(verify, vars(options)))
     if options.json:
         write_json(options.json, report)
     print(summarise(report))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pyport._json import Json
+from pyport._json import under
 from pyport.files.errors import SignalFileError
 
 VARIABLE = "pyport"
@@ -30,16 +30,10 @@ class Manifest:
 
     def to_json(self) -> str:
         """The text to store. It is ASCII, as MATLAB and Octave disagree on anything else."""
-        stored: dict[str, Json] = {
-            "axis": self.axis,
-            "values": self.values,
-            "metadata": self.metadata,
-        }
-        optional: dict[str, Json] = {
-            "axis_unit": self.axis_unit,
-            "values_unit": self.values_unit,
-            "column": self.column,
-        }
+        stored, optional = (
+            under("axis values metadata", self),
+            under("axis_unit values_unit column", self),
+        )
         stored |= {key: value for key, value in optional.items() if value}
         return json.dumps({"format": FORMAT, "version": VERSION, **stored}, default=_plain)
 

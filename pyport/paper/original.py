@@ -14,6 +14,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pyport._data import PACKAGE
 from pyport.verify.building_blocks import folder_for_octave
 
 # `code_fingerprint` of the two listings in the appendix of arXiv:1508.01282.
@@ -74,9 +75,8 @@ def code_fingerprint(text: str) -> str:
 
 def matlab_ref_folder() -> Path:
     """Where `matlab_ref/` is: inside an installed package, or beside it in a checkout."""
-    package = Path(__file__).parents[1]
-    installed = package / "matlab_ref"
-    return installed if installed.is_dir() else package.parent / "matlab_ref"
+    installed = PACKAGE / "matlab_ref"
+    return installed if installed.is_dir() else PACKAGE.parent / "matlab_ref"
 
 
 def matlab_ref() -> Code:

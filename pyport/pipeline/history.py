@@ -5,34 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from pyport._json import Json
+from pyport._json import Json, under
 from pyport.files import Signal, SignalFileError
 from pyport.transform import Plan
 from pyport.transform.quadrature import METHODS
 
 KEY = "transform"
-# Each stored key, and the field that holds it. Files keep their keys when a field is renamed.
-_FIELDS = {
-    "inverse": "inverse",
-    "a": "a",
-    "b": "b",
-    "method": "method",
-    "onesided": "onesided",
-    "start": "start",
-    "whole_period": "whole_period",
-    "first": "first",
-    "last": "last",
-    "size": "size",
-    "axis_name": "axis_name",
-    "values_name": "values_name",
-    "real": "real",
-    "defective": "defective",
-    "tapered": "tapered",
-    "density": "density",
-    "checksum": "checksum",
-    "values_unit": "values_unit",
-    "amplitude": "amplitude",
-}
+_STORED = (
+    "inverse a b method onesided start whole_period first last size axis_name values_name real "
+    "defective tapered density checksum values_unit amplitude"
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +42,7 @@ class History:
     amplitude: bool = False
 
     def stored(self) -> dict[str, Json]:
-        return {key: getattr(self, name) for key, name in _FIELDS.items()}
+        return under(_STORED, self)
 
     @property
     def is_power(self) -> bool:
@@ -105,8 +87,7 @@ def history_of(signal: Signal) -> History | None:
         return None
     if isinstance(stored, dict):
         # An earlier release wrote none of the fields that have a default.
-        given = {name: stored[key] for key, name in _FIELDS.items() if key in stored}
-        values: dict[str, Any] = {x.name: given.get(x.name, x.default) for x in fields(History)}
+        values: dict[str, Any] = {x.name: stored.get(x.name, x.default) for x in fields(History)}
         kinds: dict[str, Any] = {x.name: x.type for x in fields(History)}
         if all(isinstance(values[x], kinds[x]) for x in kinds) and values["method"] in METHODS:
             return History(**values)

@@ -64,8 +64,7 @@ class Comparison:
 
     def used_by(self, subject: "Subject") -> set[str]:
         """The names and operators in the subject's m-files, by which translations are chosen."""
-        sources = self.toolbox.sources([subject.name])
-        return set[str]().union(*(used_in(sources[key]) for key in sources if key.endswith(".m")))
+        return set[str]().union(*map(used_in, self.toolbox.code_of(subject.name).values()))
 
 
 @dataclass(frozen=True)
@@ -145,9 +144,7 @@ class Subject:
             return result
         advice = list(hints.on_the_case(case.call, case.arguments, expected, found))
         if result.status == "unverified":
-            for table in hints.for_outputs(
-                self.rules.header.outputs, expected.outputs, found.outputs
-            ):
+            for table in hints.for_outputs(self.rules.header.outputs, expected, found):
                 if "ignore" in table and self._passes_if(table, case, reference, port, tolerance):
                     advice.append(Advice("ignore-the-rest", hints.as_toml(table)))
                     break
@@ -168,18 +165,12 @@ class Subject:
     ) -> list[Table]:
         """Those that may mend a case which had this `result`, the plainest first."""
         expected, found = declared_outputs.comparable(self.rules, reference, port)
-        for_outputs = list(
-            hints.for_outputs(self.rules.header.outputs, expected.outputs, found.outputs)
-        )
+        for_outputs = list(hints.for_outputs(self.rules.header.outputs, expected, found))
         for_inputs = list(hints.for_inputs(self.rules, case.arguments, self.port))
         # Indices from 0 usually go both in and out, and a port that raised has shown no outputs.
-        then = for_outputs or list(
-            hints.for_outputs(self.rules.header.outputs, expected.outputs, None)
-        )
-        pairs = [
-            *itertools.product(for_inputs, then),
-            *itertools.combinations([*for_outputs, *for_inputs], 2),
-        ]
+        then = for_outputs or list(hints.for_indices(self.rules.header.outputs, expected))
+        pairs = [*itertools.product(for_inputs, then)]
+        pairs += itertools.combinations([*for_outputs, *for_inputs], 2)
         numbers = filter(is_numbers, leaves(expected.outputs))
         if found.error is None and all(x.size < 3 and adapting.is_whole(x) for x in numbers):
             pairs = []  # among so many, one would hit a small whole number by chance

@@ -7,12 +7,11 @@ given their cautions and notes to users as text.
 """
 
 import string
-import tomllib
 from collections.abc import Hashable, Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Self, TypeAlias
 
+from pyport._data import table_of
 from pyport._wording import listed
 
 Fact: TypeAlias = str | float | Path | Iterable[str] | None
@@ -96,11 +95,9 @@ class Frame(str):
         return self.file, self.line, self.function
 
 
-@cache
 def sentences() -> dict[str, dict[str, str]]:
     """Each class's templates, by their kinds."""
-    file = Path(__file__).with_name("reports") / "sentences.toml"
-    return tomllib.loads(file.read_text(encoding="utf-8"))
+    return table_of("verify/reports/sentences.toml")
 
 
 def _kept(fact: Fact) -> Fact:

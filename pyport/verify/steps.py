@@ -117,9 +117,8 @@ def _check(subject: Subject, comparison: Comparison, reports: dict[str, Report])
     try:
         _judge_each(subject, comparison, judged)
     finally:
-        report = _report(
-            subject, [*judged, *_not_reached(subject.cases[len(judged) :])], comparison
-        )
+        not_reached = _not_reached(subject.cases[len(judged) :])
+        report = _report(subject, [*judged, *not_reached], comparison)
         unfinished = Exploration(None, is_interrupted=True) if options.explore else None
         reports[subject.name] = replace(report, exploration=unfinished)
     if options.explore:
@@ -177,12 +176,8 @@ def _not_reached(cases: Sequence[Case]) -> Iterator[CaseResult]:
 
 def _coverage(job: Job, comparison: Comparison) -> Coverage:
     """The lines that the cases ran, in the job's m-files and all that those call."""
-    runs = {
-        subject.name: list(
-            zip(subject.calls, comparison.reference.outcomes(subject.name), strict=True)
-        )
-        for subject in job.subjects
-    }
+    outcomes = comparison.reference.outcomes
+    runs = {x.name: list(zip(x.calls, outcomes(x.name), strict=True)) for x in job.subjects}
     expected = job.other_keys or [subject.key for subject in job.subjects]
     return coverage_of(job.toolbox, expected, runs, comparison.session, comparison.options.timeout)
 
@@ -213,7 +208,7 @@ def _notes(subject: Subject, reference: Reference) -> Iterator[Note]:
     outcomes = reference.known.get(subject.name, ())
     if solvers := dict.fromkeys(f"{x} ({y:g})" for each in outcomes for x, y in each.solvers):
         yield Note("solvers", solvers)
-    yield from seeds.notes(reference.known.get(subject.name, ()))
+    yield from seeds.notes(outcomes)
     for reason in _left_out(subject):
         if reason not in _WEAKEN_A_VERDICT:
             yield Note("captured-calls-left-out", left_out_calls(reason))

@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pyport._json import under
 from pyport.transform import Array, read_origin
 
 ATTRIBUTE = "pyport_origin"
@@ -100,17 +101,9 @@ class Note:
         return self.dim, points, self.attrs
 
     def as_json(self) -> str:
-        content = {
-            "dim": self.dim,
-            "points": _pack(self.points),
-            "zone": self.zone,
-            "attrs": self.attrs,
-            "options": self.options,
-            "sampled": self.sampled,
-            "calendar": self.calendar,
-            "earlier": self.earlier,
-            "version": self.version,
-        }
+        # The order of the keys is part of the text, and so of the name that `marker` gives.
+        content = {"dim": self.dim, "points": _pack(self.points)}
+        content |= under("zone attrs options sampled calendar earlier version", self)
         return json.dumps(content, default=_plain)
 
     def marker(self, dim: Hashable, size: int) -> dict[str, Any]:

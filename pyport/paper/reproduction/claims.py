@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pyport._json import Json
+from pyport._json import Json, under
 from pyport.faithful import FT, IFT, ListingWarning
 from pyport.paper import signals
 from pyport.paper.exact import exact_sum
@@ -49,17 +49,7 @@ class Claim:
 
     def stored(self) -> dict[str, Json]:
         """As results.json holds it."""
-        return {
-            "id": self.id,
-            "claim": self.claim,
-            "measurement": self.measurement,
-            "result": self.result,
-            "criterion": self.criterion,
-            "verdict": self.verdict,
-            "value": self.value,
-            "margin": self.margin,
-            "cause": self.cause,
-        }
+        return under("id claim measurement result criterion verdict value margin cause", self)
 
 
 def _bounded(id: str, claim: str, measured: str, value: float, limit: float = _ROUNDING) -> Claim:

@@ -19,7 +19,7 @@ from pyport.paper.original import PUBLISHED, Code
 from pyport.paper.signals import Case
 from pyport.paper.verification.cases import selected_bins
 from pyport.verify import OctaveSession
-from pyport.verify.building_blocks import Outcome, export, fingerprint, record, replay
+from pyport.verify.building_blocks import Outcome, export, fingerprint, replay
 
 SHIPPED_RECORDING = Path(__file__).with_name("original-outputs.zip")
 CASE_TIMEOUT = 60.0  # seconds: far more than the longest case needs, so it only ends one that hangs
@@ -127,22 +127,3 @@ def exported_reference(
 
 def _checksum_of(file: Path) -> dict[str, str]:
     return {file.name: hashlib.sha256(file.read_bytes()).hexdigest()}
-
-
-def record_original(
-    code: Code, cases: Sequence[Case], session: OctaveSession, path: str | os.PathLike[str]
-) -> None:
-    """Make the recording that the package ships."""
-    if code.kind != "original":
-        raise ValueError(
-            f"Only the published listings are recorded, and this is {code.description}"
-        )
-    outcomes = live_reference(code, cases, session).outcomes
-    record(
-        path,
-        [case.call for case in cases],
-        list(map(thinned, outcomes)),
-        sources=code.fingerprints,
-        program=session.program,
-        command="make recording",
-    )

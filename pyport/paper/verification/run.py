@@ -6,9 +6,9 @@ The report is plain data. `--json` writes it as it is, and summary.py puts it in
 import hashlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any
 
+from pyport._data import PACKAGE
 from pyport.paper.original import Code, matlab_ref
 from pyport.paper.signals import Case
 from pyport.paper.verification import checks
@@ -33,10 +33,9 @@ PythonSide = list[tuple[checks.PortRun, dict[str, Any]]]
 
 def python_fingerprints() -> dict[str, str]:
     """A SHA-256 of the Python sources of each part that is judged or that judges."""
-    package = Path(__file__).parents[2]
     fingerprints = {}
     for part in ("faithful", "transform", "verify", "paper"):
-        paths = sorted((package / part).rglob("*.py"))
+        paths = sorted((PACKAGE / part).rglob("*.py"))
         source = "".join(path.read_text(encoding="utf-8") for path in paths)
         fingerprints[f"pyport/{part}"] = hashlib.sha256(source.encode()).hexdigest()
     return fingerprints

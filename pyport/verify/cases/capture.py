@@ -141,16 +141,10 @@ def capture(
     notes = [*passed_over, *_notes(seen, code, has_failed=bool(error))]
     if not seen.calls:
         cause = f" It failed: {error}" if error else ""
-        raise MFileError(
-            "\n".join([f"{script} made no call into {toolbox} to store.{cause}", *notes])
-        )
-    about: dict[str, Json] = {
-        "script": file.name,
-        "limit": limit,
-        "error": error,
-        "left_out": seen.left_out,
-        "packages": code.packages,
-    }
+        problem = f"{script} made no call into {toolbox} to store.{cause}"
+        raise MFileError("\n".join([problem, *notes]))
+    about: dict[str, Json] = {"script": file.name, "limit": limit, "error": error}
+    about |= {"left_out": seen.left_out, "packages": code.packages}
     save_cases(absolute(out), seen.calls, about)
     counts = {name: len(seen.calls.get(name, ())) for name in functions}
     unfit = (name for name, reasons in seen.left_out.items() if "unfit" in reasons)
@@ -173,9 +167,8 @@ def _scripts_at(path: Path) -> list[Path]:
 
 def _test_case_class() -> bytes:
     """The class of what a function-based test is given, with a method for each of its checks."""
-    cases = re.findall(
-        r"(?m)^    case (\S+(?: '\w+'\})?)", (_TOOLS / "pyport_qualify.m").read_text()
-    )
+    code = (_TOOLS / "pyport_qualify.m").read_text()
+    cases = re.findall(r"(?m)^    case (\S+(?: '\w+'\})?)", code)
     methods = "".join(
         _CHECK.format(manner=manner, check=check)
         for check in re.findall(r"\w+", "".join(cases))

@@ -75,7 +75,7 @@ def save_cases(
 def _packed(case: FromMatlab, arrays: io.BytesIO) -> Json:
     entry: dict[str, Json] = {
         "nargout": case.nargout,
-        "inputs": [pack(each, arrays) for each in case.inputs],
+        "inputs": [pack(x, arrays) for x in case.inputs],
     }
     if case.arguments is None:
         return entry
@@ -148,9 +148,8 @@ def _read_captured(stream: BinaryIO, function: str | None) -> Any:
         raise SignalFileError(f"it is damaged, or is not from pyport capture ({error})") from error
     if function and function not in cases:
         for reason in cases.left_out.get(function, ()):
-            raise SignalFileError(
-                f"capture left out the calls of {function} {left_out_calls(reason)}"
-            )
+            why = left_out_calls(reason)
+            raise SignalFileError(f"capture left out the calls of {function} {why}")
         raise SignalFileError(f"it has no calls of {function}, only of: {listed(cases)}")
     return cases[function] if function else cases
 

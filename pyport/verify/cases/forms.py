@@ -57,17 +57,12 @@ class Forms:
 
     def with_rows_as_matrices(self, case: Case) -> Case | None:
         """`case` with 2-D arrays wherever a given case had one. None if that changes nothing."""
-        flat = [
-            path
-            for path, value in _beside(case.call.inputs, case.arguments).items()
-            if is_numbers(value)
-            and value.ndim == 1
-            and any(np.ndim(x) > 1 for x in self._models.get(path, ()) if is_numbers(x))
-        ]
         arguments = case.arguments
-        for path in flat:
-            arguments = mapped_at(arguments, path, np.atleast_2d)
-        return case._replace(arguments=arguments) if flat else None
+        for path, value in _beside(case.call.inputs, case.arguments).items():
+            had_a_matrix = any(is_numbers(x) and x.ndim > 1 for x in self._models.get(path, ()))
+            if had_a_matrix and is_numbers(value) and value.ndim == 1:
+                arguments = mapped_at(arguments, path, np.atleast_2d)
+        return None if arguments is case.arguments else case._replace(arguments=arguments)
 
     def lacks_an_int(self, case: Case) -> bool:
         """Whether `case` has another number where every given case has an int, as for a count."""
@@ -128,11 +123,8 @@ def _array_like(models: Sequence[Array | list[float] | range], array: Array) -> 
 def _number_like(models: Sequence[PortValue], number: np.generic) -> PortValue:
     if all(isinstance(model, np.generic) for model in models):
         return number
-    if (
-        number.dtype == np.float64
-        and any(type(x) is int for x in models)
-        and _fit_ints(np.array(number))
-    ):
+    had_an_int = any(type(x) is int for x in models)
+    if had_an_int and number.dtype == np.float64 and _fit_ints(np.array(number)):
         return int(number.item())
     return number.item() if number.dtype.char in "dD?" else number
 

@@ -5,6 +5,7 @@ The first step of each path is the argument's position.
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TypeGuard
 
@@ -13,6 +14,7 @@ import scipy.sparse
 
 from pyport.verify.declarations.scope import argument_name
 from pyport.verify.mcode.statements import Header
+from pyport.verify.octave.driver import Call
 from pyport.verify.values.converting import to_matlab
 from pyport.verify.values.types import Array, Inputs, MatlabValue, Records, is_sparse
 from pyport.verify.values.walking import ValuePath, mapped_at, path_text, walk
@@ -50,11 +52,14 @@ def replaced(inputs: Inputs, changes: Mapping[ValuePath, MatlabValue]) -> Inputs
     return inputs
 
 
+def changed(call: Call, changes: Mapping[ValuePath, MatlabValue]) -> Call:
+    return replace(call, inputs=replaced(call.inputs, changes))
+
+
 def _in_place_of(old: MatlabValue, new: MatlabValue) -> MatlabValue:
-    is_dense = isinstance(new, np.ndarray)
-    return (
-        to_matlab(scipy.sparse.coo_array(np.asarray(new))) if is_sparse(old) and is_dense else new
-    )
+    if is_sparse(old) and isinstance(new, np.ndarray):
+        return to_matlab(scipy.sparse.coo_array(new))
+    return new
 
 
 def in_class_of(original: Array, numbers: Array, shape: tuple[int, ...] | None = None) -> Array:

@@ -74,14 +74,7 @@ def _case(label: str, given: PortValue, name: str, nout: int, rules: Rules) -> C
         arguments = given.arguments or tuple(map(to_python, given.inputs))
         if given.nargout is not None:
             call = Call(name, given.inputs, max(given.nargout, 1))
-            return Case(
-                label,
-                arguments,
-                call,
-                is_captured=True,
-                left_out=given.left_out,
-                packages=given.packages,
-            )
+            return Case(label, arguments, call, True, given.left_out, given.packages)
     else:
         # Copied at once, since a generator may reuse its buffer for the next case.
         arguments = copy.deepcopy(tuple(given) if isinstance(given, tuple | list) else (given,))

@@ -68,11 +68,7 @@ def values_for_port(rules: Rules, given: Sequence[PortValue]) -> dict[int, PortV
     _apply(rules, "none", arguments, _none_if_empty)
     _apply(rules, "matrices", arguments, _as_matrix)
     # An argument that is declared a matrix stays one, even under ``columns = true``.
-    matrices = {
-        index: arguments[index]
-        for index, place in rules.inputs("matrices", len(given))
-        if not place.fields
-    }
+    matrices = {k: arguments[k] for k, x in rules.inputs("matrices", len(given)) if not x.fields}
     _apply(rules, "columns", arguments, _flattened)
     arguments = [matrices.get(index, each) for index, each in enumerate(arguments)]
     _apply(rules, "from_zero", arguments, _counted_from_zero)
@@ -80,11 +76,8 @@ def values_for_port(rules: Rules, given: Sequence[PortValue]) -> dict[int, PortV
     _apply(rules, "floats", arguments, _as_floats)
     _apply(rules, "integers", arguments, _as_integers)
     dropped = {index for index, _ in rules.inputs("dropped", len(arguments))}
-    return {
-        index: _with_structs(mapped(each, _function_of))
-        for index, each in enumerate(arguments)
-        if index not in dropped
-    }
+    kept = (index for index in range(len(arguments)) if index not in dropped)
+    return {index: _with_structs(mapped(arguments[index], _function_of)) for index in kept}
 
 
 def _apply(
@@ -223,17 +216,13 @@ def converting(rules: Rules, port: Port) -> Port:
     """`port`, behind the user's own conversions of its arguments and outputs, if there are any."""
     if not (rules.to_port or rules.from_port):
         return port
-    to_port, from_port = (each or _unchanged for each in (rules.to_port, rules.from_port))
+    to_port, from_port = (each or (lambda x: x) for each in (rules.to_port, rules.from_port))
 
     def converted(*arguments: PortValue, **keywords: PortValue) -> PortValue:
         result = port(*map(to_port, arguments), **{k: to_port(x) for k, x in keywords.items()})
         return tuple(map(from_port, result)) if type(result) is tuple else from_port(result)
 
     return converted
-
-
-def _unchanged(value: PortValue) -> PortValue:
-    return value
 
 
 def _function_of(value: PortValue) -> PortValue:

@@ -54,10 +54,8 @@ def comparable(rules: Rules, reference: Outcome, port: Outcome) -> tuple[Outcome
     outputs.drop_ignored()
     if all(each is _IGNORED for each in outputs.references):
         reference = replace(reference, unverified=Reason("all-ignored"))
-    return (
-        replace(reference, outputs=tuple(outputs.references)),
-        replace(port, outputs=tuple(outputs.ports)),
-    )
+    reference = replace(reference, outputs=tuple(outputs.references))
+    return reference, replace(port, outputs=tuple(outputs.ports))
 
 
 def _with_ignored(rules: Rules, returned: Sequence[Any], count: int) -> list[Any]:
@@ -90,10 +88,8 @@ class _Outputs:
 
     def count_from_one(self) -> None:
         for _, place, slot in self._slots("from_zero"):
-            if pair := slot.arrays():
-                _, port = pair
-                if port.dtype.kind in "iuf":
-                    slot.set_port(shifted(port, place.columns, 1))
+            if (pair := slot.arrays()) and pair[1].dtype.kind in "iuf":
+                slot.set_port(shifted(pair[1], place.columns, 1))
 
     def match_masks(self) -> None:
         """Give the port's zeros and ones the reference's class, whichever side is the boolean."""
@@ -209,9 +205,7 @@ class _Slot:
 
 # To pair columns takes a table of all their distances, and cubic time. More than this are sorted.
 _MOST_PAIRED = 2000
-_FARTHEST = (
-    1e150  # stands for an infinite distance, which the solver refuses. Its square is finite.
-)
+_FARTHEST = 1e150  # in place of infinity, which the solver refuses. Its square is finite.
 
 
 def with_signs_of(reference: Array, port: Array) -> Array:
@@ -276,10 +270,7 @@ def in_order_of(pairs: Sequence[tuple[Array, Array]], any_sign: Sequence[bool]) 
     ports = [port for _, port in pairs]
     if any(port.ndim != 2 or not port.size for port in ports):
         return ports
-    tables = [
-        (_as_columns(reference, reference), _as_columns(port, reference))
-        for reference, port in pairs
-    ]
+    tables = [(_as_columns(own, own), _as_columns(port, own)) for own, port in pairs]
     if len({expected.shape[1] for expected, _ in tables}) > 1:
         return ports
     order = _common_order(tables, any_sign)

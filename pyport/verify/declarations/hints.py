@@ -15,7 +15,6 @@ from pyport.verify.port.finding import parameters, positional_names
 from pyport.verify.remarks import Advice
 from pyport.verify.values.types import (
     Arguments,
-    MatlabValue,
     Opaque,
     Port,
     PortValue,
@@ -28,9 +27,7 @@ from pyport.verify.values.walking import has_parts, parts_of, path_text, walk
 def as_toml(table: Table) -> str:
     def written(value: Declaration) -> str:
         if isinstance(value, dict):
-            return (
-                "{" + ", ".join(f"{name} = {written(each)}" for name, each in value.items()) + "}"
-            )
+            return "{" + ", ".join(f"{name} = {written(x)}" for name, x in value.items()) + "}"
         return json.dumps(value)
 
     return "\n".join(f"{kind} = {written(value)}" for kind, value in table.items())
@@ -60,17 +57,15 @@ def for_inputs(rules: Rules, arguments: Arguments, port: Port) -> Iterator[Table
         yield {"keywords": True}
         known = {plain(x.name): x.name for x in parameters(port)[len(arguments) - 2 * len(texts) :]}
         unused = [name for key, name in known.items() if key not in map(plain, texts)]
-        yield {
-            "keywords": dict(zip((x for x in texts if plain(x) not in known), unused, strict=False))
-        }
+        unknown = (x for x in texts if plain(x) not in known)
+        yield {"keywords": dict(zip(unknown, unused, strict=False))}
     by_kind: dict[str, list[str]] = {}
     for path, value in walk(values):
         if path and not has_parts(value):
             fields = tuple(step for step in path[1:] if isinstance(step, str))
+            place = argument_name(rules.header, int(path[0])) + path_text(fields)
             for kind in _kinds_that_change(value):
-                by_kind.setdefault(kind, []).append(
-                    argument_name(rules.header, int(path[0])) + path_text(fields)
-                )
+                by_kind.setdefault(kind, []).append(place)
     for kind, places in by_kind.items():
         places = list(dict.fromkeys(places))
         yield from ({kind: [place]} for place in places[:_MOST_PLACES])
@@ -103,46 +98,37 @@ def _rearrangements(names: list[str], port: Port) -> Iterator[Table]:
     """The port may take its arguments in other places, take fewer, or need an axis."""
     keywords = {plain(each.name): each.name for each in parameters(port)}
     positions = [plain(name) for name in positional_names(port)]
-    misplaced = [
-        x
-        for k, x in enumerate(names)
-        if plain(x) in keywords and positions[k : k + 1] != [plain(x)]
-    ]
+    moved = (x for k, x in enumerate(names) if positions[k : k + 1] != [plain(x)])
+    misplaced = [x for x in moved if plain(x) in keywords]
     if misplaced and sorted(map(plain, names)) == sorted(positions[: len(names)]):
         yield {"order": sorted(names, key=lambda name: positions.index(plain(name)))}
     elif misplaced:
         yield {"by_name": {name: keywords[plain(name)] for name in misplaced}}
     if len(names) > len(positions):
         yield from ({"dropped": [name]} for name in names)
-    if "axis" in keywords:
-        yield (
-            {"by_name": {"dim": "axis"}, "from_zero": ["dim"]}
-            if "dim" in names
-            else {"fixed": {"axis": 0}}
-        )
+    if "axis" in keywords and "dim" in names:
+        yield {"by_name": {"dim": "axis"}, "from_zero": ["dim"]}
+    elif "axis" in keywords:
+        yield {"fixed": {"axis": 0}}
 
 
-def for_outputs(
-    names: Sequence[str], expected: Sequence[MatlabValue], found: Sequence[PortValue] | None
-) -> Iterator[Table]:
-    """With no outputs `found`, this goes by the m-file's alone."""
-    named = [
-        names[k] if names[k:] and names[k] != "varargout" else f"out{k + 1}"
-        for k in range(len(expected))
-    ]
-    if found is None:
-        whole = [
-            x
-            for x, value in zip(named, expected, strict=True)
-            if is_numbers(value) and adapting.is_whole(value)
-        ]
-        yield from ({"from_zero": [name]} for name in whole)
-        return
+def _named(names: Sequence[str], outcome: Outcome) -> list[str]:
+    names = [name for name in names if name != "varargout"]
+    return [names[k] if names[k:] else f"out{k + 1}" for k in range(len(outcome.outputs))]
+
+
+def for_indices(names: Sequence[str], reference: Outcome) -> Iterator[Table]:
+    """For a port that has shown no outputs, go by the m-file's alone."""
+    for name, value in zip(_named(names, reference), reference.outputs, strict=True):
+        if is_numbers(value) and adapting.is_whole(value):
+            yield {"from_zero": [name]}
+
+
+def for_outputs(names: Sequence[str], matlab: Outcome, python: Outcome) -> Iterator[Table]:
+    named, expected, found = _named(names, matlab), matlab.outputs, python.outputs
     if 0 < len(found) < len(expected):
-        yield from (
-            {"ignore": list(x)}
-            for x in itertools.combinations(named[::-1], len(expected) - len(found))
-        )
+        for lacking in itertools.combinations(named[::-1], len(expected) - len(found)):
+            yield {"ignore": list(lacking)}
         return
     by_kind: dict[str, list[str]] = {}
     for name, reference, port in zip(named, expected, found, strict=False):

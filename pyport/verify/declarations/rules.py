@@ -150,9 +150,7 @@ class Rules:
         """Whether the port may be called otherwise under these rules than under `earlier` ones."""
 
         def on_arguments(rules: Rules) -> list[object]:
-            lists = [
-                list(rules.inputs(kind, _MOST_ARGUMENTS)) for kind, x in _LISTS.items() if x.inputs
-            ]
+            lists = [[*rules.inputs(x, _MOST_ARGUMENTS)] for x in _LISTS if _LISTS[x].inputs]
             return [*lists, rules.keywords, rules.order, rules.by_name, rules.fixed]
 
         return on_arguments(self) != on_arguments(earlier)
@@ -193,10 +191,6 @@ def _read_by_name(value: Declaration, header: Header) -> dict[int, str]:
     if len(set(table.values())) < len(table):
         raise ValueError(f"by_name gives two arguments the same keyword, in {dict(table)}")
     return {_one_argument(each, header, "by_name"): keyword for each, keyword in table.items()}
-
-
-def _read_fixed(value: Declaration, header: Header) -> Table:
-    return _table(value, "fixed")
 
 
 def _read_port(value: Declaration, header: Header) -> str:
@@ -241,7 +235,7 @@ _SETTINGS = {
     "keywords": _Setting(_read_keywords),
     "order": _Setting(_read_order, is_for_one_function=True),
     "by_name": _Setting(_read_by_name, is_for_one_function=True),
-    "fixed": _Setting(_read_fixed),
+    "fixed": _Setting(lambda value, header: _table(value, "fixed")),
     "port": _Setting(_read_port, is_for_one_function=True),
     "skip": _Setting(_read_skip, is_for_one_function=True),
     "shared_random": _Setting(_read_shared_random),
@@ -318,11 +312,7 @@ def _read_tables(content: Table, headers: Mapping[str, Header], whole: bool) -> 
 
 def with_entries(table: Table, more: Table) -> dict[str, Declaration]:
     """`table` with `more` declarations. Two lists of one kind are joined."""
-    both = {
-        kind
-        for kind, value in more.items()
-        if isinstance(value, list) and kind in table and kind in _LISTS
-    }
+    both = [x for x in more.keys() & table.keys() & _LISTS.keys() if isinstance(more[x], list)]
     return {**table, **more} | {kind: [*_entries(kind, table[kind]), *more[kind]] for kind in both}
 
 
@@ -346,9 +336,8 @@ def _rules(header: Header, shared: Table, own: Table) -> Rules:
                 said.append(_setting_in_words(kind, value))
     if exclusions := exclusions_for(header, shared, own):
         said.append(f"out_of_scope: {', '.join(map(str, exclusions))}")
-    return Rules(
-        header, places, tolerances, tuple(said), exclusions, tables=(shared, own), **settings
-    )
+    settings["tables"] = shared, own
+    return Rules(header, places, tolerances, tuple(said), exclusions, **settings)
 
 
 def _entries(kind: str, value: Declaration) -> dict[str, Any]:
@@ -370,11 +359,7 @@ def _entries_for(header: Header, kind: str, shared: Table, own: Table) -> dict[s
         for table in (shared, own):
             if kind in table:
                 entries |= _entries(kind, table[kind])
-    return {
-        text: limits
-        for text, limits in entries.items()
-        if _has_place(Place.parse(text, kind), kind, header)
-    }
+    return {x: entries[x] for x in entries if _has_place(Place.parse(x, kind), kind, header)}
 
 
 def _has_place(place: Place, kind: str, header: Header) -> bool:

@@ -5,41 +5,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from pyport._data import table_of
 from pyport.verify.mcode.statements import Header
 
-# Each kind's name in a declaration, and its words in a report. Reports keep this order.
-KINDS = {
-    "complex-result": "values for which the m-file turns complex",
-    "nan-result": "values for which the m-file gives NaN or Inf",
-    "refused": "an input that the port refuses on purpose",
-    "omitted": "something left out",
-    "empty": "an empty array",
-    "one-element": "an array of one element",
-    "matrix": "a matrix",
-    "non-square": "a matrix that is not square",
-    "column": "a column",
-    "row": "a row",
-    "unequal-sizes": "arrays of unequal size",
-    "complex": "complex numbers",
-    "real": "real numbers",
-    "nan": "NaN",
-    "inf": "Inf",
-    "negative": "negative numbers",
-    "zero": "a zero",
-    "half": "halves",
-    "fraction": "fractions",
-    "large": "large numbers",
-    "small": "small numbers",
-    "tie": "ties",
-    "descending": "descending numbers",
-    "unsorted": "unsorted numbers",
-    "uneven": "unevenly spaced numbers",
-    "even-length": "an even length",
-    "odd-length": "an odd length",
-    "shared": "a number from another argument",
-    "whole": "whole numbers",
-    "plain": "an input much like the cases",
-}
+KINDS: dict[str, str] = table_of("verify/declarations/kinds.toml")
 # The other kinds keep the class, the shape and the sign of the user's own cases.
 UNUSUAL = frozenset(list(KINDS)[: list(KINDS).index("half")])
 _ENTRY = re.compile(r"\s*([\w-]+)(?:\s+in\s+(\w+)((?:\.\w+)*))?\s*")

@@ -20,15 +20,10 @@ from pyport.verify.matching.equality import (
     finite_magnitudes,
     peak,
 )
-from pyport.verify.remarks import kind_of
+from pyport.verify.remarks import kind_of, sentences
 from pyport.verify.reports.case_result import Cause
 from pyport.verify.values.types import Array, is_numbers
 
-RANDOM = Cause(
-    "random-numbers",
-    "the m-file drew random numbers, and Octave's are neither MATLAB's nor NumPy's, "
-    "whatever the seed",
-)
 # How far rounding can move a result, as a share of its size, after a long calculation. A pattern
 # must hold to this, since a port that has one fault may well round in another way too.
 ROUNDING = {"double": 1e-9, "single": 1e-4}
@@ -46,11 +41,13 @@ class _Pair:
 
     def fits(self, candidate: Array, reference: Array | None = None) -> bool:
         """Whether `candidate` equals the reference, or some part of it, but for rounding."""
-        reference = self.reference if reference is None else reference
-        shaped = aligned(np.atleast_2d(reference), candidate)
-        return shaped is not None and bool(
-            (errors(np.atleast_2d(reference), shaped) <= self.share * peak(reference)).all()
-        )
+        reference = np.atleast_2d(self.reference if reference is None else reference)
+        shaped, allowed = aligned(reference, candidate), self.share * peak(reference)
+        return shaped is not None and bool((errors(reference, shaped) <= allowed).all())
+
+
+def cause(name: str, subject: str = "") -> Cause:
+    return Cause(name, sentences()["cause"][name].format(subject=subject))
 
 
 def diagnose(difference: Difference) -> list[Cause]:
@@ -64,116 +61,87 @@ def diagnose(difference: Difference) -> list[Cause]:
     with np.errstate(all="ignore"):
         pair = _Pair(reference * 1.0, (port if shaped is None else shaped) * 1.0, share)
         if reference.dtype.kind in "fc" and pair.fits(pair.port):
-            return [Cause("rounding", "the difference is the size of rounding")]
+            return [cause("rounding")]
         of_values = _of_values(pair, difference) if shaped is not None else iter(())
-        found = [*itertools.islice(of_values, 1), *itertools.islice(_of_layout(pair), 1)]
-    return [Cause(*each) for each in found]
+        return [*itertools.islice(of_values, 1), *itertools.islice(_of_layout(pair), 1)]
 
 
 def error_share(differences: Sequence[Difference]) -> float:
     """The largest error as a share of its array's peak. It is Inf if more than values differ."""
-    shares = [math.inf]
-    if differences and all(
-        kind_of(each.problem) == "elements-differ" and each.reference.dtype.kind in "fc"
-        for each in differences
-    ):
+    shares = []
+    for x in differences:
+        if kind_of(x.problem) != "elements-differ" or x.reference.dtype.kind not in "fc":
+            return math.inf
         with np.errstate(all="ignore"):
-            shares = [
+            shares.append(
                 errors(x.reference, x.port.reshape(x.reference.shape)).max() / peak(x.reference)
-                for x in differences
-            ]
-    return float(max(shares))
-
-
-def _of_values(pair: _Pair, difference: Difference) -> Iterator[tuple[str, str]]:
-    reference, port, wrong = pair.reference, pair.port, difference.wrong
-    if reference.dtype.kind == "c" and pair.fits(port.conj()):
-        yield "conjugated", "the port's result is the reference's, conjugated"
-    if reference.dtype.kind == "c" and pair.fits(port, reference.real):
-        yield "real-part", "the port's result is only the real part of the reference's"
-    if pair.fits(-port):
-        yield "negated", "the port's result has the opposite sign"
-    if np.isnan(port[wrong]).all():
-        is_complex = reference[wrong].imag.all()
-        yield (
-            ("negative-root", "the port has NaN just where the reference is complex")
-            if is_complex
-            else ("nan", "each element that differs is NaN in the port")
-        )
-    if (
-        reference.size > 1
-        and (reference == np.round(reference)).all()
-        and pair.fits(port + 1)
-        and difference.reference.dtype != bool
-    ):
-        yield "one-based", "each element is 1 lower in the port, as an index from 0 would be"
-    if difference.reference.dtype.kind in "iu":
-        limits = np.iinfo(difference.reference.dtype)
-        if np.isin(reference[wrong], (limits.min, limits.max)).all():
-            yield (
-                "integer-saturation",
-                f"the port differs only where the reference is at a limit of {limits.dtype}",
             )
+    return float(max(shares, default=math.inf))
+
+
+def _of_values(pair: _Pair, difference: Difference) -> Iterator[Cause]:
+    reference, port, wrong = pair.reference, pair.port, difference.wrong
+    kind = difference.reference.dtype
+    if kind.kind == "c" and pair.fits(port.conj()):
+        yield cause("conjugated")
+    if kind.kind == "c" and pair.fits(port, reference.real):
+        yield cause("real-part")
+    if pair.fits(-port):
+        yield cause("negated")
+    if np.isnan(port[wrong]).all():
+        yield cause("negative-root" if reference[wrong].imag.all() else "nan")
+    may_be_indices = (
+        reference.size > 1 and kind.kind != "b" and (reference == reference.round()).all()
+    )
+    if may_be_indices and pair.fits(port + 1):
+        yield cause("one-based")
+    if (
+        kind.kind in "iu"
+        and np.isin(reference[wrong], (np.iinfo(kind).min, np.iinfo(kind).max)).all()
+    ):
+        yield cause("integer-saturation", str(kind))
     as_single = port.astype(np.complex64 if port.dtype.kind == "c" else np.float32)
-    if (as_single == port).all() and (
-        errors(reference, port) <= 4 * np.spacing(np.abs(as_single))
-    ).all():
-        yield "single-precision", "the port's values are the reference's in single precision"
+    is_near = errors(reference, port) <= 4 * np.spacing(np.abs(as_single))
+    if (as_single == port).all() and is_near.all():
+        yield cause("single-precision")
     if np.unique(reference[reference != 0]).size > 1:  # any two numbers have some ratio
         largest = finite_magnitudes(reference).argmax()
-        factor, offset = (
-            port.flat[largest] / reference.flat[largest],
-            port.flat[largest] - reference.flat[largest],
-        )
+        expected, found = reference.flat[largest], port.flat[largest]
+        factor, offset = found / expected, found - expected
         if np.isfinite(factor) and factor and pair.fits(port / factor):
-            yield (
-                "constant-factor",
-                f"the port's result is {np.real_if_close(factor):.10g} times the reference's",
-            )
+            yield cause("constant-factor", f"{np.real_if_close(factor):.10g}")
         if pair.fits(port - offset):
-            yield (
-                "offset",
-                f"the port's result is the reference's plus {np.real_if_close(offset):.10g}",
-            )
+            yield cause("offset", f"{np.real_if_close(offset):.10g}")
 
 
-def _of_layout(pair: _Pair) -> Iterator[tuple[str, str]]:
+def _of_layout(pair: _Pair) -> Iterator[Cause]:
     reference, port = pair.reference, pair.port
     is_matrix = port.size > max(port.shape, default=1)
     if is_matrix and pair.fits(port.T):
-        yield "transposed", "the port's result is the reference's, transposed"
+        yield cause("transposed")
     if is_matrix and pair.fits(port.conj().T):
-        yield "transposed", "the port's result is the reference's, transposed and conjugated"
+        yield cause("transposed", " and conjugated")
     yield from _shifts(pair)
     if port.shape != reference.shape:
         return
     if port.size > 1 and not is_matrix and pair.fits(np.flip(port)):
-        yield "order", "the port has the same elements in the opposite order"
-    if (
-        is_matrix
-        and port.ndim == 2
-        and port.shape[1] <= _MOST_COLUMNS
-        and np.isfinite([reference, port]).all()
-        and not pair.fits(-port)
-    ):
+        yield cause("order", "elements in the opposite order")
+    has_few_columns = is_matrix and port.ndim == 2 and port.shape[1] <= _MOST_COLUMNS
+    if has_few_columns and np.isfinite([reference, port]).all() and not pair.fits(-port):
         order = best_order(distances(reference, port, any_sign=True))
         if pair.fits(port[:, order]):
-            yield "order", "the port has the same columns in another order"
+            yield cause("order", "columns in another order")
         if pair.fits(with_signs_of(reference, port[:, order])):
-            moved = ", and are in another order" if (np.diff(order) < 0).any() else ""
-            yield "column-signs", f"some columns differ only in sign or phase{moved}"
-    if port.size <= _LARGEST_FOLDED and pair.fits(
-        np.sort(abs(port), None), np.sort(abs(reference), None)
-    ):
+            is_moved = (np.diff(order) < 0).any()
+            yield cause("column-signs", ", and are in another order" if is_moved else "")
+    sorted_sizes = (np.sort(abs(each), None) for each in (port, reference))
+    if port.size <= _LARGEST_FOLDED and pair.fits(*sorted_sizes):
         shapes = [(rows, -1) for rows in range(1, port.size) if port.size % rows == 0]
         if any(pair.fits(port.reshape(x).ravel("F"), reference.ravel("F")) for x in shapes):
-            yield (
-                "column-major",
-                "the port has by rows the elements that the reference has by columns",
-            )
+            yield cause("column-major")
 
 
-def _shifts(pair: _Pair) -> Iterator[tuple[str, str]]:
+def _shifts(pair: _Pair) -> Iterator[Cause]:
     reference, port = np.squeeze(pair.reference), np.squeeze(pair.port)
     for axis in range(reference.ndim) if reference.ndim == port.ndim else ():
         own, other = np.moveaxis(reference, axis, 0), np.moveaxis(port, axis, 0)
@@ -189,4 +157,4 @@ def _shifts(pair: _Pair) -> Iterator[tuple[str, str]]:
             varies = len(part) > 1 and (part != part[0]).any()
             if varies and part.shape == port_part.shape and pair.fits(port_part, part):
                 where = f" along axis {axis}" if reference.ndim > 1 else ""
-                yield "shifted-by-one", f"the port's result {shift}{where}"
+                yield cause("shifted-by-one", shift + where)

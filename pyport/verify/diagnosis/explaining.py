@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pyport.verify.diagnosis.causes import RANDOM, diagnose, error_share
+from pyport.verify.diagnosis.causes import cause, diagnose, error_share
 from pyport.verify.matching.equality import Difference, Tolerance, describe, errors
 from pyport.verify.matching.verdict import cautions_on_case, cautions_on_values, judge
 from pyport.verify.octave.driver import Call, Outcome
@@ -41,22 +41,11 @@ def explain(
     for output, difference in verdict.differences:
         tolerance = tolerances[output - 1]
         if reference.drew_random:  # which would explain any difference, so no other is sought
-            causes = [RANDOM]
+            causes = [cause("random-numbers")]
         else:
             causes = _swapped(output, reference, port, tolerance)
             causes += diagnose(difference)
-        worst = _worst_element(difference)
-        mismatches.append(
-            Mismatch(
-                output,
-                difference.where,
-                difference.problem,
-                worst,
-                tuple(causes),
-                difference.path,
-                _samples(difference),
-            )
-        )
+        mismatches.append(_mismatch(output, difference, causes))
     if not reference.drew_random:
         mismatches = _with_a_tolerance(mismatches, [x for _, x in verdict.differences], reference)
     problem = verdict.problem
@@ -76,6 +65,11 @@ def explain(
     )
 
 
+def _mismatch(output: int, found: Difference, causes: Sequence[Cause]) -> Mismatch:
+    worst, samples = _worst_element(found), _samples(found)
+    return Mismatch(output, found.where, found.problem, worst, tuple(causes), found.path, samples)
+
+
 def _with_a_tolerance(
     mismatches: list[Mismatch], differences: Sequence[Difference], reference: Outcome
 ) -> list[Mismatch]:
@@ -83,14 +77,14 @@ def _with_a_tolerance(
     share = error_share(differences)
     # The 1% to spare keeps a share that is itself a power of ten off the tolerance's edge.
     tol = float(10 ** np.ceil(np.log10(1.01 * share)))
-    if mismatches and all("rounding" in dict(each.causes) for each in mismatches) and tol < 1:
-        cause = Cause("rounding", Advice("rounding-tol", tol))
-        return [replace(each, causes=(cause,)) for each in mismatches]
     name, promised = max(reference.solvers, key=lambda solver: solver[1], default=("", 0))
-    if share <= _OVER_A_SOLVERS_TOLERANCE * promised:
-        cause = Cause("solver", Advice("solver-tol", name, promised=promised, tol=tol))
-        return [replace(each, causes=(cause,)) for each in mismatches]
-    return mismatches
+    if mismatches and all("rounding" in dict(each.causes) for each in mismatches) and tol < 1:
+        only = Cause("rounding", Advice("rounding-tol", tol))
+    elif share <= _OVER_A_SOLVERS_TOLERANCE * promised:
+        only = Cause("solver", Advice("solver-tol", name, promised=promised, tol=tol))
+    else:
+        return mismatches
+    return [replace(each, causes=(only,)) for each in mismatches]
 
 
 def _samples(difference: Difference) -> tuple[tuple[float, float, float], ...]:

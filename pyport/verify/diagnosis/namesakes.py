@@ -3,10 +3,10 @@
 import ast
 import copy
 import functools
-import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from importlib import resources
+
+from pyport._data import table_of
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,5 @@ class _Filler(ast.NodeTransformer):
 @functools.cache
 def namesakes() -> tuple[Namesake, ...]:
     """The whole table."""
-    table = resources.files("pyport.verify.diagnosis") / "namesakes.toml"
-    entries = tomllib.loads(table.read_text(encoding="utf-8"))["namesake"]
+    entries = table_of("verify/diagnosis/namesakes.toml")["namesake"]
     return tuple(Namesake(**entry) for entry in entries)

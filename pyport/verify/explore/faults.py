@@ -154,7 +154,6 @@ def _named_by_the_way(fault: Fault, bench: Bench) -> Fault:
     for novelty in in_order(fault.trial.novelties):
         array = arrays[novelty.path]
         shifted = {novelty.path: numerics.in_class_of(array, numerics.numbers_of(array) + 0.25)}
-        neighbour = replace(call, inputs=numerics.replaced(call.inputs, shifted))
-        if any(trial.fate == "agree" for trial in bench.trials([neighbour])):
+        if any(trial.fate == "agree" for trial in bench.trials([numerics.changed(call, shifted)])):
             return replace(fault, novelties=(novelty,))
     return fault

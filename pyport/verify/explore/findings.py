@@ -114,7 +114,7 @@ def _notes(fault: Fault, header: Header) -> Iterator[str]:
     if fault.trial.port_hung:
         yield Note("exploring-stopped")
     elif fault.is_unfinished:
-        yield (Note("recording-lacks-follow-ups"))
+        yield Note("recording-lacks-follow-ups")
 
 
 def check_target(path: Path) -> None:

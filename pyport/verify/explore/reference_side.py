@@ -123,10 +123,8 @@ class Replay:
         self.searched = [call for call, _ in searched]
         holders = reference.explored.get(_numbers_of(subject.name), [])
         self.numbers = [np.asarray(x).item() for call, _ in holders for x in call.inputs]
-        self._stored = {
-            replace(call, name=subject.name).fingerprint(): outcome
-            for call, outcome in [*searched, *follow_ups]
-        }
+        made = [*searched, *follow_ups]
+        self._stored = {replace(call, name=subject.name).fingerprint(): x for call, x in made}
 
     def answers(self, calls: Sequence[Call]) -> Sequence[Answer | None]:
         """None stands for a call that was not recorded."""
@@ -141,9 +139,8 @@ def live(subject: Subject, comparison: Comparison) -> Iterator[Live]:
     sources = comparison.toolbox.sources([subject.name])
     copies = counting_statements(_with_orderings_watched(sources), _PROBE)
     statements = [f"{site.file}:{site.line}#{k}" for k, site in enumerate(copies.sites)]
-    with in_scratch(
-        comparison.toolbox, copies.changed, [_TOOLS, UNATTENDED], subject.calls
-    ) as workplace:
+    tools = [_TOOLS, UNATTENDED]
+    with in_scratch(comparison.toolbox, copies.changed, tools, subject.calls) as workplace:
         yield Live(subject, comparison, workplace, statements)
 
 

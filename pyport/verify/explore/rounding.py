@@ -20,7 +20,6 @@ the data, and bad luck fails only on some.
 import contextlib
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -31,6 +30,7 @@ from pyport.verify.matching.equality import errors, peak
 from pyport.verify.octave.driver import Call, Outcome
 from pyport.verify.remarks import kind_of
 from pyport.verify.reports.case_result import Element, Mismatch
+from pyport.verify.trace.shaking import NOISE_SPREAD
 from pyport.verify.values.converting import to_matlab
 from pyport.verify.values.types import Array, PortValue
 from pyport.verify.values.walking import ValuePath
@@ -48,8 +48,6 @@ _NEGLIGIBLE = 1e-6
 # The second test moves numbers by a few last places, and then by enough to change how 1 + x rounds
 # for a small x. Each is done three times, as one try may round the same way by chance.
 _LAST_PLACES, _FAR_MOVE, _TRIES = 8, 1e-3, 3
-# Two samples of the same noise are seldom further apart in size than this factor.
-_NOISE_SPREAD = 30
 # A result that moves by this share of itself with the input's last digits has no right digit.
 _ERRATIC = 0.1
 # For the third test. They are exact, and some lie below 1, for data that have an upper bound.
@@ -72,9 +70,7 @@ class RoundingTest:
         if trial.port_hung:
             return False
         gaps = _gaps(trial)
-        if all(
-            gap <= _LOST_IN_THE_USUAL_SIZE * self._usual_size.get(k, 0) for k, gap in gaps.items()
-        ):
+        if _are_within(gaps, _LOST_IN_THE_USUAL_SIZE, self._usual_size):
             return True
         return (
             self._is_slight_noise(trial, gaps)
@@ -85,11 +81,10 @@ class RoundingTest:
     def _is_slight_noise(self, trial: Trial, gaps: dict[int, float]) -> bool:
         outputs = trial.answer.outcome.outputs
         sizes = {k: max(self._usual_size.get(k, 0), _size(outputs[k])) or 1 for k in gaps}
-        if not all(gap <= _SHARE_OF_THE_MOVE * sizes[k] for k, gap in gaps.items()):
+        if not _are_within(gaps, _SHARE_OF_THE_MOVE, sizes):
             return False
         neighbours = list(_all_moved(trial.call))
-        moves = self._moves(trial, neighbours)
-        if all(gap <= _SHARE_OF_THE_MOVE * moves.get(k, 0) for k, gap in gaps.items()):
+        if _are_within(gaps, _SHARE_OF_THE_MOVE, self._moves(trial, neighbours)):
             return True
         is_negligible = all(gap <= _NEGLIGIBLE * min(sizes[k], 1) for k, gap in gaps.items())
         return is_negligible and self._any_agrees(neighbours)
@@ -99,7 +94,7 @@ class RoundingTest:
         if self._any_agrees([*near, *self._inexact_moved(trial.call, far=True)]):
             return True
         moves = self._moves(trial, near)
-        if all(gap <= _NOISE_SPREAD * moves.get(k, 0) for k, gap in gaps.items()):
+        if _are_within(gaps, NOISE_SPREAD, moves):
             return True
         assert trial.port is not None
         sides = trial.answer.outcome.outputs, trial.port.outputs  # the port may have fewer
@@ -110,19 +105,12 @@ class RoundingTest:
     def _is_luck_on_alike_data(self, trial: Trial, gaps: dict[int, float]) -> bool:
         alike = {path for kind, path in trial.novelties if kind in ("tie", "one-element")}
         arrays = {path: x for path, x in _floats_in(trial.call).items() if path in alike}
-        is_negligible = all(
-            gap <= _NEGLIGIBLE * self._usual_size.get(k, 0) for k, gap in gaps.items()
-        )
+        is_negligible = _are_within(gaps, _NEGLIGIBLE, self._usual_size)
         if not (arrays and (is_negligible or _has_a_lone_nan_or_inf(trial))):
             return False
-        multiples = []
-        for factor in _MULTIPLES:
-            with np.errstate(all="ignore"):
-                changes = {path: array * factor for path, array in arrays.items()}
-            multiples.append(
-                replace(trial.call, inputs=numerics.replaced(trial.call.inputs, changes))
-            )
-        return self._any_agrees(multiples)
+        with np.errstate(all="ignore"):
+            multiples = [{path: x * factor for path, x in arrays.items()} for factor in _MULTIPLES]
+        return self._any_agrees([numerics.changed(trial.call, each) for each in multiples])
 
     def _any_agrees(self, calls: Sequence[Call]) -> bool:
         return any(trial.fate == "agree" for trial in self._bench.trials(calls))
@@ -157,7 +145,7 @@ class RoundingTest:
                     moved = _moved(array, step, attempt, least=least)
                     changes[path] = np.where(is_inexact, moved, array)
             if changes:
-                neighbours.append(replace(call, inputs=numerics.replaced(call.inputs, changes)))
+                neighbours.append(numerics.changed(call, changes))
         return neighbours
 
     def _is_exact(self, array: Array) -> Array:
@@ -167,6 +155,10 @@ class RoundingTest:
         with np.errstate(invalid="ignore"):
             real, imaginary = (np.frexp(part)[0] * 2**bits % 1 for part in (array.real, array.imag))
         return np.asarray(is_exact | ~np.isfinite(array) | ((real == 0) & (imaginary == 0)))
+
+
+def _are_within(gaps: dict[int, float], factor: float, sizes: dict[int, float]) -> bool:
+    return all(gap <= factor * sizes.get(output, 0) for output, gap in gaps.items())
 
 
 def is_plainly_rounding(trial: Trial) -> bool:
@@ -216,7 +208,7 @@ def _all_moved(call: Call) -> Iterator[Call]:
     for path, array in _floats_in(call).items():
         for attempt in range(_TRIES):
             moved = _moved(array, _LAST_PLACES * math.sqrt(_precision(array)), attempt, ties=False)
-            yield replace(call, inputs=numerics.replaced(call.inputs, {path: moved}))
+            yield numerics.changed(call, {path: moved})
 
 
 def _moved(array: Array, step: float, attempt: int, ties: bool = True, least: float = 0) -> Array:

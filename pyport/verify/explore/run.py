@@ -58,13 +58,8 @@ def _traced(
     comparison: Comparison,
 ) -> tuple[Finding, ...]:
     """Trace each finding by itself. Those that one tested fix mends are one fault."""
-    given = dict(
-        zip(
-            (x.label for x in subject.cases),
-            comparison.reference.outcomes(subject.name),
-            strict=True,
-        )
-    )
+    outcomes = comparison.reference.outcomes(subject.name)
+    given = {case.label: each for case, each in zip(subject.cases, outcomes, strict=True)}
     kept: dict[object, Finding] = {}
     for done, (finding, trial) in enumerate(zip(found, trials, strict=True)):
         # The given cases go along, so that a fix has to keep them right.
@@ -76,9 +71,8 @@ def _traced(
             comparison,
             comparison.deadline(len(found) - done),
         )
-        kept.setdefault(
-            result.fixes[0].diff() if result.fixes else done, replace(finding, result=result)
-        )
+        fault = result.fixes[0].diff() if result.fixes else done
+        kept.setdefault(fault, replace(finding, result=result))
     return tuple(kept.values())
 
 
@@ -97,13 +91,8 @@ class _Explorer:
         with reference_side.live(self.subject, self.comparison) as side:
             bench = Bench(self.subject, side, self.comparison)
             starts = self._rehearse(bench, side, agreed)
-            varier = Varier(
-                bench.given,
-                side.clues,
-                self.subject.rules.header,
-                bench.forms.fixed,
-                Random(self.seed),
-            )
+            header, fixed = self.subject.rules.header, bench.forms.fixed
+            varier = Varier(bench.given, side.clues, header, fixed, Random(self.seed))
             bench.restart_clock()
             search = Search(bench, varier, starts)
             search.run()
@@ -133,7 +122,7 @@ class _Explorer:
                 obstacle = _why_no_start(outcome)
                 continue
             result = self.subject.judge(
-                case, outcome, bench.run_port(case, outcome), self.comparison.tolerance
+                case, outcome, bench.run_port(case, outcome), bench.tolerance
             )
             if result.status == "agree":
                 starts.append(case.call)
@@ -154,16 +143,11 @@ class _Explorer:
         bench.restart_clock()
         rounding = RoundingTest(bench, self.comparison.reference.outcomes(self.subject.name))
         faults, trials = find_faults(bench, trials, rounding)
-        counts = Counter(trial.fate for trial in trials)
-        cautions = _cautions(bench, trials)
+        counts = dict(Counter(trial.fate for trial in trials))
         reached = frozenset[str]().union(*(x.answer.statements for x in trials if x.result))
-        exploration = Exploration(
-            self.seed,
-            dict(counts),
-            tuple(finding_of(fault, self.subject) for fault in faults),
-            reference_side.lines_of(reached),
-            tuple(cautions),
-        )
+        found = tuple(finding_of(fault, self.subject) for fault in faults)
+        lines, cautions = reference_side.lines_of(reached), tuple(_cautions(bench, trials))
+        exploration = Exploration(self.seed, counts, found, lines, cautions)
         return exploration, [fault.trial for fault in faults]
 
 

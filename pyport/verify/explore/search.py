@@ -72,9 +72,8 @@ class Search:
             yield self._bench.varied(call, variation())
 
     def _try(self, candidates: Iterable[Call], most: int) -> None:
-        chosen = itertools.islice(
-            filter(self._is_worth_trying, candidates), int(most * self._share)
-        )
+        worth_trying = filter(self._is_worth_trying, candidates)
+        chosen = itertools.islice(worth_trying, int(most * self._share))
         while trip := list(itertools.islice(chosen, _LATER_TRIPS if self.calls else _FIRST_TRIP)):
             if not self._bench.has_time():
                 return

@@ -118,7 +118,7 @@ class _Shrinker:
 def _cost(inputs: Inputs) -> tuple[int, int, float]:
     """The count of numbers, the characters needed to write them, and their size."""
     numbers = [
-        x for array in numerics.arrays_in(inputs).values() for x in numerics.numbers_of(array)
+        x for each in map(numerics.numbers_of, numerics.arrays_in(inputs).values()) for x in each
     ]
     parts = [float(part) for x in numbers for part in (x.real, x.imag) if part]
     characters = sum(len(repr(part).removesuffix(".0")) for part in parts) + numbers.count(0)
@@ -143,12 +143,7 @@ def _cut_lengths(inputs: Inputs) -> Iterator[Inputs]:
     """Keep some rows or columns: of all arrays that share a length, and then of each alone."""
     arrays = numerics.arrays_in(inputs)
     for length in sorted({n for array in arrays.values() for n in array.shape if n > 1}):
-        axes = [
-            (path, axis)
-            for path, array in arrays.items()
-            for axis in range(array.ndim)
-            if array.shape[axis] == length
-        ]
+        axes = [(at, k) for at, x in arrays.items() for k in range(x.ndim) if x.shape[k] == length]
         groups = [axes, *([each] for each in axes[:_FEW])] if len(axes) > 1 else [axes]
         for kept, group in itertools.product(_parts_to_keep(length), groups):
             cut: dict[ValuePath, Array] = {}

@@ -47,12 +47,7 @@ class Trial:
 class Bench:
     """Where a subject's explored calls are tried."""
 
-    def __init__(
-        self,
-        subject: Subject,
-        side: Live | Replay,
-        comparison: Comparison,
-    ) -> None:
+    def __init__(self, subject: Subject, side: Live | Replay, comparison: Comparison) -> None:
         self.subject, self.side, self.tolerance = subject, side, comparison.tolerance
         self.given = Given([case.call.inputs for case in subject.cases])
         usual = comparison.reference.outcomes(subject.name)

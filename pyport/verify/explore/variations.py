@@ -26,6 +26,8 @@ Variation: TypeAlias = Callable[[], Inputs]
 # A change of values takes an array's numbers as a flat copy, and gives as many numbers back.
 Change: TypeAlias = Callable[[Array, Random], Any]
 Shape: TypeAlias = tuple[int, ...]
+Arrays: TypeAlias = dict[ValuePath, Array]
+_ByFamily: TypeAlias = Iterator[tuple[str, Variation]]
 _LONGEST = 1000  # of the lengths that are taken from the m-file's numbers
 _DRAWS_FOR_EACH_NUMBER = 4  # which meets one pair of two or three numbers more often than not
 _MATRICES = (2, 2), (2, 3), (3, 2), (3, 3)
@@ -153,11 +155,8 @@ class Varier:
     random: Random
 
     def variations(self, inputs: Inputs) -> dict[str, list[Variation]]:
-        arrays = {
-            path: array
-            for path, array in numerics.arrays_in(inputs).items()
-            if array.size and path not in self.fixed
-        }
+        every = numerics.arrays_in(inputs)
+        arrays = {path: x for path, x in every.items() if x.size and path not in self.fixed}
         families = defaultdict(list)
         for find in (self._of_values, self._of_shapes, self._of_lengths, self._of_relations):
             for family, variation in find(inputs, arrays):
@@ -166,7 +165,7 @@ class Varier:
             families["omissions"].append(variation)
         return families
 
-    def _changed(self, inputs: Inputs, arrays: dict[ValuePath, Array], change: Change) -> Inputs:
+    def _changed(self, inputs: Inputs, arrays: Arrays, change: Change) -> Inputs:
         changes = {}
         for path, array in arrays.items():
             with np.errstate(all="ignore"):
@@ -174,20 +173,16 @@ class Varier:
                 changes[path] = numerics.in_class_of(array, numbers)
         return numerics.replaced(inputs, changes)
 
-    def _alone_and_together(
-        self, arrays: dict[ValuePath, Array]
-    ) -> Iterator[dict[ValuePath, Array]]:
+    def _alone_and_together(self, arrays: Arrays) -> Iterator[Arrays]:
         """Arrays of one size belong together. Single parameters seldom have anything in common."""
-        by_shape: dict[Shape, dict[ValuePath, Array]] = defaultdict(dict)
+        by_shape: dict[Shape, Arrays] = defaultdict(dict)
         for path, array in arrays.items():
             yield {path: array}
             if self.given.is_array(path):
                 by_shape[array.shape][path] = array
         yield from (group for group in by_shape.values() if len(group) > 1)
 
-    def _of_values(
-        self, inputs: Inputs, arrays: dict[ValuePath, Array]
-    ) -> Iterator[tuple[str, Variation]]:
+    def _of_values(self, inputs: Inputs, arrays: Arrays) -> _ByFamily:
         """Change the numbers of one array, or of all that have one size."""
         families = _VALUES | _near_the_numbers(self.clues.numbers)
         for group in self._alone_and_together(arrays):
@@ -197,14 +192,9 @@ class Varier:
         for path, array in arrays.items():
             if array.dtype.kind in "iu" and array.itemsize < 8:  # MATLAB saturates, NumPy wraps
                 for limit in np.iinfo(array.dtype).min, np.iinfo(array.dtype).max:
-                    yield (
-                        "large",
-                        partial(self._changed, inputs, {path: array}, _set("any", limit)),
-                    )
+                    yield "large", partial(self._changed, inputs, {path: array}, _set("any", limit))
 
-    def _of_shapes(
-        self, inputs: Inputs, arrays: dict[ValuePath, Array]
-    ) -> Iterator[tuple[str, Variation]]:
+    def _of_shapes(self, inputs: Inputs, arrays: Arrays) -> _ByFamily:
         """Reshape one array, or all that have one size. A single parameter stays single."""
         several = {path: array for path, array in arrays.items() if self.given.is_array(path)}
         for group in self._alone_and_together(several):
@@ -212,33 +202,23 @@ class Varier:
             for family, other in _other_shapes(shape):
                 yield family, partial(_resized, inputs, group, dict.fromkeys(group, other))
 
-    def _of_lengths(
-        self, inputs: Inputs, arrays: dict[ValuePath, Array]
-    ) -> Iterator[tuple[str, Variation]]:
+    def _of_lengths(self, inputs: Inputs, arrays: Arrays) -> _ByFamily:
         """Change a length wherever it occurs, so that A and b still fit in ``A \\ b``."""
         several = {path: array for path, array in arrays.items() if self.given.is_array(path)}
         in_code = [int(x) for x in self.clues.numbers if x.is_integer() and 3 < x <= _LONGEST]
+        most = max(_LONGEST + 1, 5 * numerics.size_of(inputs))
         for old in sorted({max(array.shape) for array in several.values()} | _lengths(several)):
             lengths = [1, 2, 3, 4, old - 1, old + 1, old + 2, 2 * old, 2 * old + 1, 20]
             lengths += [length + step for length in in_code for step in (-1, 0, 1)]
+            affected = {path: x.shape for path, x in several.items() if old in x.shape}
             for new in dict.fromkeys(lengths):
-                shapes = {
-                    path: _with_length(array.shape, old, new)
-                    for path, array in several.items()
-                    if old in array.shape
-                }
-                if (
-                    0
-                    < max(map(math.prod, shapes.values()))
-                    <= max(_LONGEST + 1, 5 * numerics.size_of(inputs))
-                ):
+                shapes = {path: _with_length(shape, old, new) for path, shape in affected.items()}
+                if 0 < max(map(math.prod, shapes.values())) <= most:
                     yield "lengths", partial(_resized, inputs, several, shapes)
                     if counted := _with_counts(inputs, arrays, old, new):
                         yield "lengths", partial(_resized, counted, several, shapes)
 
-    def _of_relations(
-        self, inputs: Inputs, arrays: dict[ValuePath, Array]
-    ) -> Iterator[tuple[str, Variation]]:
+    def _of_relations(self, inputs: Inputs, arrays: Arrays) -> _ByFamily:
         """Make arguments meet: a threshold that equals an element, or a count that is a length."""
         for path, array in arrays.items():
             others = [other for where, other in arrays.items() if where != path]
@@ -253,7 +233,7 @@ class Varier:
             draw = partial(self._changed, inputs, singles, _drawn(self.clues.numbers))
             yield from [("relations", draw)] * (_DRAWS_FOR_EACH_NUMBER * len(self.clues.numbers))
 
-    def _omissions(self, inputs: Inputs, arrays: dict[ValuePath, Array]) -> Iterator[Variation]:
+    def _omissions(self, inputs: Inputs, arrays: Arrays) -> Iterator[Variation]:
         """Leave out the last arguments, a field or a cell's last items, or pass []."""
         if self.clues.counts_arguments:
             for count in range(len(inputs)):
@@ -308,7 +288,7 @@ def _vectors(length: int) -> list[Shape]:
     return [(1, length), (length, 1)]
 
 
-def _lengths(arrays: dict[ValuePath, Array]) -> set[int]:
+def _lengths(arrays: Arrays) -> set[int]:
     return {length for array in arrays.values() for length in array.shape if length > 1}
 
 
@@ -332,19 +312,14 @@ def _with_length(shape: Shape, old: int, new: int) -> Shape:
     return tuple(new if length == old else length for length in shape)
 
 
-def _with_counts(inputs: Inputs, arrays: dict[ValuePath, Array], old: int, new: int) -> Inputs:
+def _with_counts(inputs: Inputs, arrays: Arrays, old: int, new: int) -> Inputs:
     """`inputs` with `new` for each single number that is `old`, or () if there is none."""
-    counts = {
-        path: numerics.in_class_of(array, np.array(new))
-        for path, array in arrays.items()
-        if array.size == 1 and array.item() == old
-    }
+    singles = {path: x for path, x in arrays.items() if x.size == 1 and x.item() == old}
+    counts = {path: numerics.in_class_of(x, np.array(new)) for path, x in singles.items()}
     return numerics.replaced(inputs, counts) if counts else ()
 
 
-def _resized(
-    inputs: Inputs, arrays: dict[ValuePath, Array], shapes: dict[ValuePath, Shape]
-) -> Inputs:
+def _resized(inputs: Inputs, arrays: Arrays, shapes: dict[ValuePath, Shape]) -> Inputs:
     changes = {}
     for path, shape in shapes.items():
         array = arrays[path]
@@ -362,6 +337,5 @@ def _continued(x: Array, count: int) -> Array:
         return np.asarray(x[index] + turn * (x[-1] - x[0] + steps[-1]))
     is_whole = (x == np.round(x)).all()
     # Each turn differs from the last, or a matrix made of them would be singular.
-    return np.asarray(
-        x[index] + turn * (index + 1) if is_whole else x[index] / (1 + turn * (index + 1) / 8)
-    )
+    change = turn * (index + 1)
+    return np.asarray(x[index] + change if is_whole else x[index] / (1 + change / 8))

@@ -176,7 +176,7 @@ def _integer_arithmetic(call: Call, reference: Outcome, verdict: Verdict) -> Ite
         return
     may_explain = verdict.status == "mismatch" and "int64" in given
     if reference.error or may_explain or given & _integer_classes(reference.outputs):
-        yield (Caution("integer-arithmetic", min(given)))
+        yield Caution("integer-arithmetic", min(given))
 
 
 def _integer_classes(values: Inputs) -> set[str]:

@@ -69,6 +69,10 @@ def shown(key: str) -> str:
     return key.partition("/")[2]
 
 
+def m_files_among(sources: Mapping[str, bytes]) -> dict[str, bytes]:
+    return {key: data for key, data in sources.items() if key.endswith(".m")}
+
+
 def is_private(key: str) -> bool:
     return "/private/" in key
 
@@ -128,12 +132,8 @@ class Toolbox:
 
     def m_files(self) -> list[str]:
         """The keys of all m-files under "code", in the order of the path."""
-        homes = ["code", *self.subfolders]
-        keys = (
-            "/".join((key, *place))
-            for key in homes
-            for place in sorted(_code_files(self.path(key)))
-        )
+        homes = {key: sorted(_code_files(self.path(key))) for key in ("code", *self.subfolders)}
+        keys = ("/".join((key, *place)) for key, places in homes.items() for place in places)
         return [key for key in keys if key.endswith(".m")]
 
     def named_in(self, key: str) -> set[str]:
@@ -183,6 +183,10 @@ class Toolbox:
             if key.endswith(".m"):
                 pending |= self._reached_from(key) - found
         return {key: self.read(key) for key in sorted(found)}
+
+    def code_of(self, name: str) -> dict[str, bytes]:
+        """The m-files among the sources of the function `name`."""
+        return m_files_among(self.sources([name]))
 
     def _reached_from(self, key: str) -> set[str]:
         """The keys of the code and the data that the file at `key` itself may name."""

@@ -4,13 +4,13 @@ import io
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from importlib import resources
 from pathlib import PureWindowsPath
 from typing import Any, BinaryIO, cast
 
 import numpy as np
 import scipy.io
 
+from pyport._data import m_files_in, text_of
 from pyport.verify.mcode.toolbox import PathLike
 from pyport.verify.remarks import Caution, Frame, Reason
 from pyport.verify.values.converting import to_matlab
@@ -98,7 +98,7 @@ class Outcome:
 
 
 def driver_code() -> bytes:
-    return resources.files("pyport.verify.octave").joinpath(DRIVER).read_bytes()
+    return text_of(f"verify/octave/{DRIVER}").encode()
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def write_cases(
     names = sorted({call.name for call in calls})
     numbers = {name: number for number, name in enumerate(names, start=1)}
     seeds = [_NO_SEED if call.seed is None else call.seed for call in calls]
-    tools = random_tools() if any(seed != _NO_SEED for seed in seeds) else {}
+    tools = m_files_in("verify/octave/random_tools") if set(seeds) - {_NO_SEED} else {}
     job: dict[str, MatlabValue] = {
         "names": cell(names),
         "which": np.array([[numbers[call.name] for call in calls]], float),
@@ -212,9 +212,3 @@ def _frame(given: Mapping[str, Any]) -> Frame:
     file = PureWindowsPath(given["file"])  # which takes either slash
     name = str(given["name"]).rpartition(">")[2]  # a local function comes as "file>helper"
     return Frame(file.name, int(given["line"].item()), "" if name == file.stem else name)
-
-
-def random_tools() -> dict[str, str]:
-    """The text of each stand-in, by the name of its file."""
-    files = resources.files("pyport.verify.octave").joinpath("random_tools").iterdir()
-    return {file.name: file.read_text("utf-8") for file in files if file.name.endswith(".m")}

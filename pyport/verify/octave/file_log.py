@@ -2,7 +2,7 @@
 
 Each of Octave's functions that takes a file's name has a stand-in, which notes the name in a log
 and then calls the function. Those that need some care are in file_tools/, and the rest are made
-from the table below. Compiled code that opens files by itself is not seen.
+from stand_ins.toml. Compiled code that opens files by itself is not seen.
 
 Python announces each file that it opens to its audit hooks. Octave's reads come from its file log.
 """
@@ -90,13 +90,11 @@ def sparing(*outputs: str | os.PathLike[str] | None) -> Iterator[None]:
     added = existing.keys() - _was_read.keys()
     _was_read.update(dict.fromkeys(added, False))
     if existing:
-        _add_hook()
+        add_audit_hook(_hook)
     try:
         yield
         if existing:  # a module may have been imported from its cache, with its source unopened
-            files = (
-                getattr(each, "__dict__", {}).get("__file__") for each in [*sys.modules.values()]
-            )
+            files = [getattr(x, "__dict__", {}).get("__file__") for x in [*sys.modules.values()]]
             note_read(Path(file) for file in files if isinstance(file, str))
         for identity, output in existing.items():
             if _was_read[identity]:
@@ -119,9 +117,8 @@ def _identity(file: str | os.PathLike[str]) -> tuple[int, int]:
     return facts.st_dev, facts.st_ino
 
 
-@functools.cache  # a hook can never be removed, so there is one, which is idle between runs
-def _add_hook() -> None:
-    sys.addaudithook(_hook)
+# A hook can never be removed, so each is added once, and is idle between runs.
+add_audit_hook = functools.cache(sys.addaudithook)
 
 
 def _hook(event: str, arguments: tuple[Any, ...]) -> None:

@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Self
 
+from pyport._data import m_files_in
 from pyport.verify.mcode.toolbox import MFileError, PathLike
 from pyport.verify.octave import driver
 from pyport.verify.octave.driver import Call, Outcome
@@ -22,16 +23,13 @@ from pyport.verify.octave.file_log import FileLog
 from pyport.verify.octave.library import Library
 from pyport.verify.octave.process import Bridge, OctaveError, check_room, is_scratch, take_bridge
 from pyport.verify.octave.stand_ins import session_tools
-from pyport.verify.octave.supplying import Needs, answering_files, wrappers
+from pyport.verify.octave.supplying import Needs, wrappers
 from pyport.verify.remarks import Reason
 from pyport.verify.values.types import fingerprint
 
 DEFAULT_TIMEOUT = 60.0
 _POLL_SECONDS = 0.05  # how often the progress is looked at. An answer is seen at once.
-_NOT_REPEATED = Outcome(
-    error=Reason("not-run-again"),
-    lost=True,
-)
+_NOT_REPEATED = Outcome(error=Reason("not-run-again"), lost=True)
 
 
 class _LostCallError(OctaveError):
@@ -109,7 +107,7 @@ class OctaveSession:
         key = fingerprint(f"{sorted(needs.answered)} {sorted(needs.watched)}")[:16]
         contents = {key: partial(wrappers, needs)}
         if needs.answered:
-            contents["supplied"] = partial(answering_files)
+            contents["supplied"] = partial(m_files_in, "verify/octave/supplied")
         folders = {bridge.scratch / f"{driver.TOOLS}_{x}": files for x, files in contents.items()}
         for folder, files in folders.items():
             if not folder.exists():
@@ -220,11 +218,7 @@ class OctaveSession:
         return [outcomes[index] for index in range(len(calls))]
 
     def _run_batch(
-        self,
-        setting: driver.Setting,
-        calls: Sequence[Call],
-        timeout: float,
-        files: FileLog,
+        self, setting: driver.Setting, calls: Sequence[Call], timeout: float, files: FileLog
     ) -> list[Outcome]:
         bridge = self._ready()
         results, log = bridge.scratch / driver.RESULTS, bridge.scratch / driver.FILE_LOG

@@ -4,7 +4,6 @@ None of them may use a file, so none can disturb another. A function that tries 
 it does, and is left to be run in its turn.
 """
 
-from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -15,11 +14,12 @@ def share_out(
     names: Iterable[str], work: Callable[[str, OctaveSession], None], own: OctaveSession, jobs: int
 ) -> None:
     """Do `work` for each name, in the caller's `own` Octave or in one of `jobs` - 1 others."""
-    waiting = deque(names)
+    waiting = list(names)
+    shared = iter(waiting)  # which gives each name to one thread, and none once the list is cleared
     others = [OctaveSession(own.startup_timeout) for _ in range(min(jobs, len(waiting)) - 1)]
 
     def work_off(session: OctaveSession) -> None:
-        while name := _next_of(waiting):
+        for name in shared:
             work(name, session)
 
     with ThreadPoolExecutor(jobs) as pool:
@@ -32,10 +32,3 @@ def share_out(
             waiting.clear()
             for session in others:
                 session._abandon()
-
-
-def _next_of(waiting: deque[str]) -> str | None:
-    try:
-        return waiting.popleft()
-    except IndexError:  # to look first would not do, as another thread may take the last
-        return None

@@ -8,12 +8,12 @@ only those that it can need.
 """
 
 import re
-import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
+from pyport._data import table_of
 from pyport.verify.mcode.statements import (
     Statement,
     calls_in,
@@ -27,39 +27,14 @@ from pyport.verify.octave.driver import Call, classes_in
 from pyport.verify.values.types import Handle
 from pyport.verify.values.walking import leaves
 
-_HERE = Path(__file__).parent
 _INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
 _ANY_CLASS = ["double", "single", "logical", "char", "cell", *_INTEGERS]
 # With one of these, code can reach other code that we have not read.
 _REACH_FURTHER = {"addpath", "cd", "chdir", "eval", "evalin", "path", "run", "str2func"}
 _WHOLE_NUMBER_FORMAT = re.compile(r"%[-+ #\d.*]*l?[diuoxXcs]")
 
-# The iterative solvers, each with its default tolerance.
-_SOLVERS = dict.fromkeys(["ode45", "ode23", "ode23s", "ode15s", "ode15i"], 1e-3)
-_SOLVERS |= {"fminsearch": 1e-4, "fminbnd": 1e-4, "fzero": 2e-16}
-_SOLVERS |= dict.fromkeys(["fsolve", "fminunc", "integral", "integral2", "integral3"], 1e-6)
-_SOLVERS |= dict.fromkeys(["quad", "quadl", "quadgk", "quadv", "dblquad"], 1e-6)
-
-_NOTING = """if pyport_is_users_call('{name}')
-    pyport_solver('{name}', {tolerance}, varargin);
-end
-"""
-_HEAD = "function varargout = {name}(varargin)\n"
-_ANSWERING = """if ({when}) && pyport_is_users_call('{name}')
-    [varargout{{1:nargout}}] = pyport_answer('{name}', @{by}, varargin);
-    return
-end
-"""
-_CAUTIONING = """last_error = builtin('lasterr');
-try
-    if ({when}) && pyport_is_users_call('{name}')
-        pyport_caution('{sentence}');
-    end
-catch
-    builtin('lasterr', last_error);  % the function itself will say what is wrong with the call
-end
-"""
-_HANDING_ON = "[varargout{{1:nargout}}] = builtin('{name}', varargin{{:}});\n"
+_SOLVERS: dict[str, float] = table_of("verify/octave/differences.toml")["solvers"]
+_PARTS: dict[str, str] = table_of("verify/octave/stand_ins.toml")["wrapper"]
 
 
 @dataclass(frozen=True)
@@ -103,14 +78,13 @@ class Needs:
 @cache
 def supplied() -> dict[str, Supplied]:
     """Each function's entry, by its name."""
-    table = tomllib.loads((_HERE / "supplied.toml").read_text(encoding="utf-8"))
-    entries = [Supplied(**entry) for entry in table["supplied"]]
+    entries = [Supplied(**entry) for entry in table_of("verify/octave/supplied.toml")["supplied"]]
     return {name: entry for entry in entries for name in entry.functions}
 
 
 @cache
 def known_differences() -> dict[str, KnownDifference]:
-    table = tomllib.loads((_HERE / "differences.toml").read_text(encoding="utf-8"))
+    table = table_of("verify/octave/differences.toml")
     return {entry["function"]: KnownDifference(**entry) for entry in table["difference"]}
 
 
@@ -184,7 +158,7 @@ def wrappers(needs: Needs) -> dict[str, str]:
         steps = list(_steps(name, needs))
         for kind in {kind for classes, _ in steps for kind in classes}:
             body = "".join(code for classes, code in steps if kind in classes)
-            head, tail = _HEAD.format(name=name), _HANDING_ON.format(name=name)
+            head, tail = (_PARTS[part].format(name=name) for part in ("head", "handing_on"))
             files[f"@{kind}/{name}.m"] = head + body + tail
     return files
 
@@ -193,19 +167,13 @@ def _steps(name: str, needs: Needs) -> Iterator[tuple[Collection[str], str]]:
     """What a wrapper does before it hands on, each after the classes for which it does so."""
     if name in needs.answered:
         entry = supplied()[name]
-        yield entry.classes, _ANSWERING.format(name=name, when=entry.when, by=entry.by)
+        yield entry.classes, _PARTS["answering"].format(name=name, when=entry.when, by=entry.by)
     if name in needs.watched and name in _SOLVERS:
-        yield (
-            ("function_handle", "char", "double"),
-            _NOTING.format(name=name, tolerance=_SOLVERS[name]),
-        )
+        code = _PARTS["noting"].format(name=name, tolerance=_SOLVERS[name])
+        yield ("function_handle", "char", "double"), code
     if name in needs.watched and name in known_differences():
         known = known_differences()[name]
         sentence = f"Octave is not MATLAB in a call that the m-file made. {known.says}"
         quoted = sentence.removesuffix(".").replace("'", "''")
-        yield known.classes, _CAUTIONING.format(name=name, when=known.when, sentence=quoted)
-
-
-@cache
-def answering_files() -> dict[str, str]:
-    return {x.name: x.read_text(encoding="utf-8") for x in (_HERE / "supplied").glob("*.m")}
+        code = _PARTS["cautioning"].format(name=name, when=known.when, sentence=quoted)
+        yield known.classes, code

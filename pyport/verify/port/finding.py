@@ -3,7 +3,7 @@
 import importlib
 import inspect
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -29,10 +29,8 @@ class Ports:
         for style in (str, plain):
             found = self._candidates(name, style)
             if len(found) > 1:
-                names = sorted(f"{port.__module__}:{called}" for port, called in found.items())
-                raise LookupError(
-                    f"its port could be any of {', '.join(names)}: declare which, as port"
-                )
+                names = ", ".join(sorted(f"{x.__module__}:{called}" for x, called in found.items()))
+                raise LookupError(f"its port could be any of {names}: declare which, as port")
             if found:
                 return next(iter(found))
         return None
@@ -43,9 +41,7 @@ class Ports:
         at_top = _functions_named(self._package, last, style)
         if at_top and not folders:
             return at_top
-        modules = [
-            module for module, names in self._defined.items() if style(last) in map(style, names)
-        ]
+        modules = [x for x, names in self._defined.items() if style(last) in map(style, names)]
         # Of several, prefer a module that is named after the function, or after its +package.
         for wanted in (last, *reversed(folders)):
             namesakes = [each for each in modules if plain(wanted) in map(plain, each.split("."))]
@@ -66,16 +62,17 @@ class Ports:
     @cached_property
     def _defined(self) -> dict[str, list[str]]:
         """The functions of each module, read from its text so that nothing is imported."""
-        return dict(self._scan())
-
-    def _scan(self) -> Iterator[tuple[str, list[str]]]:
+        found = {}
         for root in map(Path, getattr(self._package, "__path__", ())):
             for file in sorted(root.rglob("*.py")):
                 parts = file.relative_to(root).with_suffix("").parts
                 is_importable = all(part.isidentifier() for part in parts)
                 if is_importable and {"test", "tests", "__main__"}.isdisjoint(parts):
                     module = ".".join([self._package.__name__, *parts]).removesuffix(".__init__")
-                    yield module, re.findall(r"(?m)^def (_?[A-Za-z]\w*)", file.read_text("latin-1"))
+                    found[module] = re.findall(
+                        r"(?m)^def (_?[A-Za-z]\w*)", file.read_text("latin-1")
+                    )
+        return found
 
 
 def function_named(text: str) -> Port:

@@ -5,9 +5,7 @@ the change. This guards against accidents and is no sandbox: another program tha
 or compiled code that opens files itself, is not seen. pyport_file.m does the same in Octave.
 """
 
-import functools
 import os
-import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -16,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pyport.verify.octave.file_log import add_audit_hook
 from pyport.verify.octave.process import is_scratch
 
 # For each event, which of its arguments name what it changes, and which has the folder that a
@@ -64,17 +63,12 @@ def writing_only_in_scratch(who: str = "port") -> Iterator[None]:
     temporary = Path(tempfile.gettempdir()).resolve()
     bystanders = set(threading.enumerate()) - {threading.current_thread()}
     guard = _Guard(who, temporary, {entry.name for entry in temporary.iterdir()}, bystanders)
-    _add_hook()
+    add_audit_hook(_hook)
     _guards.append(guard)
     try:
         yield
     finally:
         _guards.remove(guard)
-
-
-@functools.cache  # a hook can never be removed, so there is one, which is idle between runs
-def _add_hook() -> None:
-    sys.addaudithook(_hook)
 
 
 def _hook(event: str, arguments: tuple[Any, ...]) -> None:

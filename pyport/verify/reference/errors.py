@@ -1,6 +1,6 @@
 """Tell the errors that MATLAB would raise too from those that may be Octave's alone.
 
-Octave refuses much that MATLAB runs, in more ways than any list could hold. So the list here is of
+Octave refuses much that MATLAB runs, in more ways than any list could hold. So our list is of
 the errors that MATLAB is known to share: those that the m-file raises itself, and a few plain
 faults such as a bad index. No other error is taken for the reference's answer.
 """
@@ -8,14 +8,13 @@ faults such as a bad index. No other error is taken for the reference's answer.
 import contextlib
 import os
 import re
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from importlib import resources
 from pathlib import Path
 
 import numpy as np
 
+from pyport._data import table_of
 from pyport.verify.mcode.statements import (
     Statement,
     call_sites,
@@ -33,43 +32,8 @@ from pyport.verify.mcode.toolbox import Toolbox, shown
 from pyport.verify.octave.supplying import known_differences
 from pyport.verify.remarks import Advice, Frame, Note
 
-# Faults of the m-file's own statements. In one of Octave's functions, the same message may only
-# mean that the function lacks a form of call.
-_PLAIN_FAULTS = re.compile(
-    r"""out\ of\ bound | subscripts\ must\ be | ind2sub:\ index\ out\ of\ range | Invalid\ resizing
-    | resize:\ Invalid | null\ assignment | nonconformant | dimensions?\ mismatch
-    | A\(I\)\ =\ X:\ X\ must\ have | invalid\ number\ of\ elements\ on\ RHS
-    | (scalar|matrix|range)\ cannot\ be\ indexed\ with | conversion\ from\ NaN\ to\ logical
-    | only\ square\ matrix | transpose\ not\ defined\ for\ N-D
-    | conversion\ of\ \S+\ to\ octave_idx_type | all\ values\ must\ be\ scalars\ when\ Uniform""",
-    re.VERBOSE,
-)
-# For some common functions, the messages with which they refuse what MATLAB's refuse too.
-_SHARED_REFUSALS = {
-    "assert": r"assert \(.*\) failed",
-    "chol": "chol: .*(positive definite|square matrix)",
-    "conv": "conv: both arguments",
-    "cross": "cross: must have",
-    "deal": "deal: nargin",
-    "det": "det: .*square matrix",
-    "dot": "dot: sizes of",
-    "eig": "(eig|EIG): .*(square matrix|Inf or NaN)",
-    "factorial": "factorial: all N",
-    "inputParser": ".*(failed validation of|not enough input arguments)",
-    "inv": "inv(erse)?: .*square matrix",
-    "Map": "containers.Map: specified key|the given key is not present",
-    "mod": "mod: not defined for complex",
-    "narginchk": "narginchk: ([Nn]ot enough|[Tt]oo many)",
-    "nargoutchk": "nargoutchk: ([Nn]ot enough|[Tt]oo many)",
-    "polyfit": "polyfit: X and Y must",
-    "reallog": "reallog: .*complex",
-    "realsqrt": "realsqrt: .*complex",
-    "reshape": "reshape: (can't reshape|SIZE is not divisible)",
-    "svd": "svd: .*Inf or NaN",
-    "trapz": "trapz: length of",
-    "validateattributes": "(?!validateattributes: ).* must ",
-    "validatestring": ".*does not match any",
-}
+_SHARED = table_of("verify/reference/shared_errors.toml")
+_PLAIN_FAULTS = re.compile("|".join(_SHARED["plain_faults"]))
 _RAISERS = {"error", "assert", "MException", "print_usage"}
 _TOO_MANY = re.compile(r"(\S+): function called with too many")
 _UNSET = re.compile(r"'(\w+)' undefined")
@@ -84,21 +48,9 @@ _UNDEFINED = re.compile(
     r"|unable to find function for @([\w.]+)|^builtin: lookup for symbol '(\w+)'"
     r"|^(?:Undefined|Unrecognized) function (?:or variable )?'([\w.]+)'"
 )
-_CLASSES_OF_TABLICIOUS = {
-    "string",
-    "strings",
-    "table",
-    "array2table",
-    "cell2table",
-    "struct2table",
-    "datetime",
-    "duration",
-    "categorical",
-    "seconds",
-    "minutes",
-    "hours",
-    "days",
-}
+_CLASSES_OF_TABLICIOUS = {"string", "strings", "categorical", "datetime", "duration"}
+_CLASSES_OF_TABLICIOUS |= {"table", "array2table", "cell2table", "struct2table"}
+_CLASSES_OF_TABLICIOUS |= {"seconds", "minutes", "hours", "days"}
 # MATLAB's messages are translated, so these are known by their identifiers.
 MATLAB_LACKS = re.compile(r"MATLAB:(UndefinedFunction|undefinedVarOrClass|ErrorRecovery:|license:)")
 _PACKAGE = re.compile(r"belongs\s+to\s+the\s+(\S+)\s+package")
@@ -195,14 +147,14 @@ class Failure:
         return only_raises and not is_octaves and not self._is_in_library
 
     def _is_shared_refusal(self) -> bool:
-        """Whether a validator or a function in `_SHARED_REFUSALS` refused what MATLAB's would.
+        """Whether a validator or a function of shared_errors.toml refused what MATLAB's would.
 
         Only the user's own call counts. Octave's functions may refuse a form that they lack.
         """
         if self._library_function.startswith("mustBe"):
             return True
         named = {token.text for each in self._statements for token in each}
-        for function, message in _SHARED_REFUSALS.items():
+        for function, message in _SHARED["refusals"].items():
             if self._library_function:
                 is_called = function == self._library_function
             else:  # no place of Octave's is on the stack, so go by the words in the user's code
@@ -214,10 +166,8 @@ class Failure:
     def _is_users_function(self, name: str) -> bool:
         """Whether the function that was called with too many values is the user's, not Octave's."""
         is_called_by_us = not (self._is_placed or self._is_in_library)
-        names = {
-            "@<anonymous>",
-            *(each.name for data in self._all_files for each in headers_in(data)),
-        }
+        names = {each.name for data in self._all_files for each in headers_in(data)}
+        names.add("@<anonymous>")
         return name.rpartition(">")[2] in names or name in names or is_called_by_us
 
     def _could_broadcast(self) -> bool:
@@ -313,8 +263,7 @@ def package_of(name: str, message: str) -> str | None:
 @cache
 def _packages() -> dict[str, str]:
     """The package of each function that we know of, by the function's name."""
-    table = resources.files("pyport.verify.reference") / "octave_packages.toml"
-    functions = tomllib.loads(table.read_text(encoding="utf-8"))
+    functions = table_of("verify/reference/octave_packages.toml")
     packages = {name: package for package, names in functions.items() for name in names}
     # Behind one of our wrappers, Octave does not say where a missing function is.
     return packages | {name: x.package for name, x in known_differences().items() if x.package}

@@ -25,7 +25,7 @@ def notes(workplace: Workplace, effects: Effects, toolbox: Toolbox) -> Iterator[
 
 def on_changes_in_copy(effects: Effects, toolbox: Toolbox) -> Iterator[Note]:
     if effects.in_copy:
-        yield (Note("changed-only-in-copy", names_of(effects.in_copy, toolbox)))
+        yield Note("changed-only-in-copy", names_of(effects.in_copy, toolbox))
 
 
 def cautions(
@@ -35,11 +35,11 @@ def cautions(
     if effects.files.changed:
         yield Caution("changed-files", names_of(effects.files.changed, toolbox))
     if unwatched := [name for name in workplace.unwatched if name in map(shown, sources)]:
-        yield (Caution("backslash-not-watched", unwatched, variable=LIMIT_VARIABLE))
+        yield Caution("backslash-not-watched", unwatched, variable=LIMIT_VARIABLE)
     if effects.lacking:
-        yield (Caution("copy-lacked-files", names_of(effects.lacking, toolbox)))
+        yield Caution("copy-lacked-files", names_of(effects.lacking, toolbox))
     if effects.kept:
-        yield (Caution("backup-kept", effects.kept))
+        yield Caution("backup-kept", effects.kept)
 
 
 def read_by(name: str, effects: Effects, toolbox: Toolbox) -> dict[str, str]:

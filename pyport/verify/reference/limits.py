@@ -31,6 +31,7 @@ _OUTLINE = {"string": '"', "char": "'"}
 _STRING_USE = re.compile(r'\["[,;]?"|"(\+|[=~]=)|(\+|[=~]=)"')
 _MEASURED = re.compile(r'\b(?:numel|length|size|isempty|isscalar|ischar)\((\w+|")[,)]')
 _FORMATTERS = {"sprintf", "fprintf", "error", "warning", "assert", "strsplit", "strjoin", "sscanf"}
+_COUNT_LETTERS = {"numel", "length", "size", "strlength", "strfind", "double"}
 _FIRST_TO_WATCH_FOR_DIFFERENCES = 3  # the version of the recording's format
 _FIRST_TO_WATCH_FILES = 4
 
@@ -41,7 +42,7 @@ def notes(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator[No
     if replay and replay.version == 1:
         yield Note("recording-without-warnings")
     elif not is_export and (files := _m_files_that(has_block, sources)):
-        yield (Note("arguments-blocks-rewritten", files))
+        yield Note("arguments-blocks-rewritten", files)
     if replay and replay.version < _FIRST_TO_WATCH_FILES and not is_export:
         yield Note("recording-without-files")
     is_unwatched = replay and (is_export or replay.version < _FIRST_TO_WATCH_FOR_DIFFERENCES)
@@ -49,7 +50,9 @@ def notes(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator[No
         yield Note("recording-without-differences")
 
 
-def cautions(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator[Caution]:
+def cautions(
+    calls: Sequence[Call], sources: Mapping[str, bytes], replay: Recording | None
+) -> Iterator[Caution]:
     """What the sources show that Octave would run otherwise than MATLAB."""
     if not _is_octaves(replay):
         return
@@ -59,20 +62,13 @@ def cautions(sources: Mapping[str, bytes], replay: Recording | None) -> Iterator
         yield Caution("string-class", files)
     if files := _m_files_that(_assigns_wide_text, sources):
         yield Caution("wide-text-in-code", files)
-
-
-def of_calls(
-    calls: Sequence[Call], sources: Mapping[str, bytes], replay: Recording | None
-) -> Iterator[Caution]:
-    """A caution if the code counts letters, and an argument has some that Octave counts twice."""
-    if _is_octaves(replay) and any(map(has_wide_text, calls)) and _m_files_that(_counts, sources):
+    # Octave counts some letters twice, which matters if the code counts them.
+    if any(map(has_wide_text, calls)) and _m_files_that(_counts, sources):
         yield Caution("wide-text-in-case")
 
 
 def _counts(data: bytes) -> bool:
-    return not functions_called(data).isdisjoint(
-        {"numel", "length", "size", "strlength", "strfind", "double"}
-    )
+    return not functions_called(data).isdisjoint(_COUNT_LETTERS)
 
 
 def of_captured_calls(sources: Mapping[str, bytes]) -> Iterator[Caution]:
@@ -121,12 +117,11 @@ def _assigns_wide_text(data: bytes) -> bool:
     """Whether text with letters beyond ASCII goes into a variable, and not just onto the screen."""
     if data.isascii() or is_octaves_dialect(data):
         return False
-    assigning = (
-        x for x in statements(data) if targets(x) and not any(map(is_plotting, names_in(x)))
-    )
-    return any(
-        x.kind in ("char", "string") and not x.text.isascii() for each in assigning for x in each
-    )
+    for each in filter(targets, statements(data)):
+        is_wide = any(x.kind in ("char", "string") and not x.text.isascii() for x in each)
+        if is_wide and not any(map(is_plotting, names_in(each))):
+            return True
+    return False
 
 
 def _can_catch(data: bytes) -> bool:

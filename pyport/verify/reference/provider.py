@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from pyport._atomic import check_writable
+from pyport._json import under
 from pyport.verify.mcode.toolbox import MFileError, Toolbox
 from pyport.verify.octave.driver import Call, Outcome
 from pyport.verify.octave.file_log import note_read, sparing
@@ -82,13 +83,8 @@ class Reference:
         return {key: data for key, data in sources.items() if key not in idle}
 
     def notes(self, name: str) -> list[Note]:
-        used = self.used(name)
-        by_kind = {
-            "supplied": used.supplied,
-            "from-library": used.library,
-            "packages-loaded": used.packages,
-        }
-        on_functions = [Note(kind, names) for kind, names in by_kind.items() if names]
+        by_kind = zip(("supplied", "from-library", "packages-loaded"), self.used(name), strict=True)
+        on_functions = [Note(kind, names) for kind, names in by_kind if names]
         return [*limits.notes(self.sources_that_ran(name), self.replayed), *on_functions]
 
     def used(self, name: str) -> Used:
@@ -96,10 +92,7 @@ class Reference:
 
     def cautions(self, name: str) -> list[Caution]:
         sources, calls = self.sources_that_ran(name), self.calls.get(name, ())
-        return [
-            *limits.cautions(sources, self.replayed),
-            *limits.of_calls(calls, sources, self.replayed),
-        ]
+        return list(limits.cautions(calls, sources, self.replayed))
 
     def fingerprints(self, name: str) -> dict[str, str]:
         return self.toolbox.fingerprints(self.toolbox.sources([name]))
@@ -121,7 +114,8 @@ class Reference:
         """Write the recording, if one is being made."""
 
     def _raw(self, name: str) -> list[Outcome]:
-        raise NotImplementedError
+        """The outcomes as they were made. This class itself serves where there are no cases."""
+        return []
 
     def _idle(self, name: str) -> Sequence[str]:
         return ()
@@ -164,15 +158,9 @@ class _InMatlab(_Replayed):
 
     def store(self) -> None:
         if self._target:
-            made = self._recording
-            save_recording(
-                self._target,
-                _all_of(self.calls),
-                made.outcomes,
-                sources=made.sources,
-                program=made.program,
-                environment=self.environment,
-            )
+            made, calls = self._recording, _all_of(self.calls)
+            about = under("sources program", made) | under("environment", self)
+            save_recording(self._target, calls, made.outcomes, **about)
             self.origin = Note("origin-recorded", made.program, file=self._target.name)
 
 
@@ -327,11 +315,6 @@ class _Live(Reference):
         return file_use.idle_files(self.toolbox.sources([name]), self._effects[name])
 
 
-class _WithoutCases(Reference):
-    def _raw(self, name: str) -> list[Outcome]:
-        return []
-
-
 @contextmanager
 def open_reference(
     toolbox: Toolbox,
@@ -350,20 +333,19 @@ def open_reference(
             sources = toolbox.sources(calls)
             note_read(map(toolbox.path, sources))
             recording = None if options.record else _fresh_recording(path, toolbox, calls)
+            to_make = None if recording else path
             if saved:
                 reference: Reference = FromWorkspace(toolbox, calls, saved)
             elif recording and not options.live:
                 reference = _Replayed(toolbox, calls, recording)
             elif not _all_of(calls):
-                reference = _WithoutCases(toolbox, calls)
+                reference = Reference(toolbox, calls)
             elif options.engine == "matlab":
-                target = (
-                    _checked_target(path, needs_octave=False) if path and not recording else None
-                )
+                target = _checked_target(to_make, needs_octave=False)
                 results = run_in_matlab(toolbox, _all_of(calls), options.timeout)
                 reference = _InMatlab(toolbox, calls, results, target)
             else:
-                target = _checked_target(path) if path and not recording else None
+                target = _checked_target(to_make)
                 if obstacle := why_no_octave():
                     raise OctaveError(f"{obstacle}. {_WITHOUT_OCTAVE}")
                 session.launch()
@@ -389,8 +371,10 @@ def _fresh_recording(path: Path | None, toolbox: Toolbox, calls: Calls) -> Recor
     return recording
 
 
-def _checked_target(target: Path, needs_octave: bool = True) -> Path:
+def _checked_target(target: Path | None, needs_octave: bool = True) -> Path | None:
     """`target`, if a recording can be made there."""
+    if target is None:
+        return None
     if is_exported(target):
         raise RecordingError(
             f"{target} can only be made by an exported driver, since it is a .mat file. Export "

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from pyport._atomic import write_together
-from pyport._json import Json
+from pyport._json import Json, under
 from pyport.files.arrays.matlab_sizes import survey
 from pyport.files.source import detect_format
 from pyport.verify.mcode.toolbox import MATLAB_ONLY, PathLike, Toolbox, shown
@@ -33,6 +33,7 @@ FORMAT = "pyport-recording"
 VERSION = 4
 # By function, the calls that exploring made beyond the given cases, each with its outcome.
 Explored: TypeAlias = dict[str, list[tuple[Call, Outcome]]]
+_USED = "supplied library packages"  # the keys of a `Used`, in the order of its fields
 _AGAIN = "Record it again: by --record or --pyport-record, or for MATLAB by a new export."
 
 
@@ -117,24 +118,18 @@ def save_recording(
     content |= {"program": program, "environment": dict(environment)}
     content["changed_files"] = dict(changed_files or {})
     content["idle_files"] = dict(idle_files or {})
-    content["used"] = {
-        name: {"supplied": each.supplied, "library": each.library, "packages": each.packages}
-        for name, each in (used or {}).items()
-    }
+    content["used"] = {name: under(_USED, each) for name, each in (used or {}).items()}
     content |= _pack_outcomes(outcomes, arrays)
     content["explored"] = {}
     for name, pairs in (explored or {}).items():
-        made = [
-            {
-                "nout": call.nout,
-                "seed": call.seed,
-                "inputs": [pack(each, arrays) for each in call.inputs],
-            }
-            for call, _ in pairs
-        ]
+        made = [_pack_call(call, arrays) for call, _ in pairs]
         results = _pack_outcomes([outcome for _, outcome in pairs], arrays)
         content["explored"][name] = {"calls": made, **results}
     write_archive(path, content, arrays)
+
+
+def _pack_call(call: Call, arrays: io.BytesIO) -> Json:
+    return under("nout seed", call) | {"inputs": [pack(each, arrays) for each in call.inputs]}
 
 
 def _pack_outcomes(outcomes: Sequence[Outcome], arrays: io.BytesIO) -> dict[str, Any]:
@@ -157,18 +152,8 @@ def _pack_outcomes(outcomes: Sequence[Outcome], arrays: io.BytesIO) -> dict[str,
 
 def _pack_remarks(outcome: Outcome) -> Json:
     """All that is set beside the error, the outputs and the draws."""
-    remarks: dict[str, Json] = {
-        "lost": outcome.lost,
-        "kind": outcome.kind,
-        "stack": outcome.stack,
-        "unverified": outcome.unverified,
-        "warning": outcome.warning,
-        "caught": outcome.caught,
-        "drew_random": outcome.drew_random,
-        "cautions": outcome.cautions,
-        "solvers": outcome.solvers,
-    }
-    kept = {key: value for key, value in remarks.items() if value}
+    keys = "lost kind stack unverified warning caught drew_random cautions solvers"
+    kept = {key: value for key, value in under(keys, outcome).items() if value}
     return kept if outcome.seeds is None else kept | {"seeds": outcome.seeds}
 
 
@@ -224,22 +209,18 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
             content, outcomes = (_read_mat_file if is_mat_file else _read_archive)(stream)
             if len(outcomes) != len(content["calls"]):
                 raise ValueError("some outcomes are missing")
-            return Recording(
-                path,
-                version=content["version"],
-                program=content["program"],
-                environment=content["environment"],
-                sources=content["sources"],
-                calls=content["calls"],
-                outcomes=outcomes,
-                explored=content.get("explored", {}),
-                changed_files=content.get("changed_files", {}),
-                idle_files=content.get("idle_files", {}),
-                used={
-                    name: Used(x["supplied"], x["library"], x["packages"])
-                    for name, x in content.get("used", {}).items()
-                },
-            )
+            given = {
+                key: content[key]
+                for key in ("version", "program", "environment", "sources", "calls")
+            }
+            given |= {
+                key: content.get(key, {}) for key in ("explored", "changed_files", "idle_files")
+            }
+            used = {
+                name: Used(*map(x.__getitem__, _USED.split()))
+                for name, x in content.get("used", {}).items()
+            }
+            return Recording(path, outcomes=outcomes, used=used, **given)
         except (RecordingError, UnreadableError) as error:
             raise RecordingError(f"The recording {path} {error}") from None
         except Exception as error:  # the ZIP, JSON and MAT readers raise many kinds on damage
@@ -254,15 +235,10 @@ def _read_archive(stream: io.BufferedReader) -> tuple[dict[str, Any], list[Outco
     outcomes = _unpack_outcomes(content, arrays)
     explored: Explored = {}
     for name, stored in content.get("explored", {}).items():
-        calls = [
-            Call(
-                name,
-                tuple(unpack(node, arrays) for node in call["inputs"]),
-                call["nout"],
-                call["seed"],
-            )
-            for call in stored["calls"]
-        ]
+        calls = []
+        for call in stored["calls"]:
+            inputs = tuple(unpack(node, arrays) for node in call["inputs"])
+            calls.append(Call(name, inputs, call["nout"], call["seed"]))
         explored[name] = list(zip(calls, _unpack_outcomes(stored, arrays), strict=True))
     return content | {"explored": explored}, outcomes
 
@@ -308,14 +284,8 @@ def write_export(
                 f"The code reads {shown(name)}, which is outside its folder and so "
                 "cannot be exported: move it beside the m-file"
             )
-    cases = io.BytesIO()
-    driver.write_cases(
-        cases,
-        calls,
-        driver.Setting("code", paths, packages),
-        sources=files,
-        manifest=json.dumps(manifest(calls, fingerprints)),
-    )
+    cases, setting = io.BytesIO(), driver.Setting("code", paths, packages)
+    driver.write_cases(cases, calls, setting, files, json.dumps(manifest(calls, fingerprints)))
     for place in [*map(Path, paths), *(Path(name).parent for name in files)]:
         (folder / place).mkdir(parents=True, exist_ok=True)
     content = files | {driver.DRIVER: driver.driver_code(), driver.CASES: cases.getvalue()}

@@ -3,7 +3,9 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from pyport._json import under
 from pyport.verify.reports.content import Block, Listing, Table
 
 _MOST_ROWS_FOR_UNRUN_FILES = 5  # with more files that never ran, the report only names them
@@ -30,6 +32,13 @@ class Coverage:
     def missed(self) -> dict[str, list[int]]:
         """For each m-file, the lines that no case ran."""
         return {name: file.missed for name, file in self.files.items()}
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a report stores it."""
+        return under("missed notes", self) | {
+            "statements": {name: file.statements for name, file in self.files.items()},
+            "partly": {name: file.partly for name, file in self.files.items()},
+        }
 
     def summary(self) -> str:
         if not self.files:

@@ -1,6 +1,5 @@
 """The result of `compare_folder`: one table, and each function's own report behind it."""
 
-import copy
 import os
 import textwrap
 from collections import Counter
@@ -9,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Self, get_args
 
 from pyport._atomic import write_text
-from pyport._json import Json, write_json
+from pyport._json import Json, under, write_json
 from pyport._wording import counted, listed
 from pyport.verify.matching.equality import Tolerance
 from pyport.verify.remarks import merged, sort_of
@@ -66,7 +65,7 @@ class Function:
 
     def to_dict(self) -> Json:
         report = None if self.report is None else self.report.to_dict()
-        return {"status": self.status, "remark": self.remark, "report": report}
+        return under("status remark", self) | {"report": report}
 
     def row(self) -> list[str]:
         report = self.report
@@ -79,9 +78,8 @@ def _how_it_differs(cases: Sequence[CaseResult]) -> str:
     divergences = [case.divergence for case in cases if case.divergence]
     places = [f"from {each.file}:{each.line}" for each in divergences]
     if fixes := [fix for case in cases for fix in case.fixes]:
-        return ", ".join(
-            [*places[:1], "with a tested fix" if fixes[0].line else "unless you declare more"]
-        )
+        remedy = "with a tested fix" if fixes[0].line else "unless you declare more"
+        return ", ".join([*places[:1], remedy])
     mismatches = [mismatch for case in cases for mismatch in case.mismatches]
     causes = [cause.name for mismatch in mismatches for cause in mismatch.causes]
     first = cases[0]
@@ -210,12 +208,8 @@ class FolderReport:
         return note_on_untried_in_folder([each.untried for each in reports]) if self.passed else ""
 
     def __str__(self) -> str:
-        head = [
-            f"{self.folder} against {self.package}",
-            f"Reference: {self.reference}",
-            *self.notes,
-        ]
-        head += merged(note for report in self.reports.values() for note in report.notes)
+        head = [f"{self.folder} against {self.package}", f"Reference: {self.reference}"]
+        head += [*self.notes, *merged(x for report in self.reports.values() for x in report.notes)]
         blocks: list[Block] = ["\n".join(head), "\n".join(self._declared())]
         for name, report in self.reports.items():
             if self.functions[name].status != "agree":
@@ -228,26 +222,11 @@ class FolderReport:
 
     def to_dict(self) -> dict[str, Any]:
         """All of the report, as `write_json` stores it."""
-        return stored.as_plain_data(
-            {
-                "format": FORMAT,
-                "version": VERSION,
-                "passed": self.passed,
-                "counts": self.counts,
-                "cautions": self.cautions,
-                "folder": self.folder,
-                "package": self.package,
-                "reference": self.reference,
-                "strict": self.strict,
-                "notes": self.notes,
-                "command": self.command,
-                "environment": copy.deepcopy(self.environment),
-                "limits": self.tolerance.in_numbers(),
-                "checksums": self._all_checksums(),
-                "coverage": stored.of_coverage(self.coverage) if self.coverage else None,
-                "functions": {name: each.to_dict() for name, each in self.functions.items()},
-            }
-        )
+        own = under("folder package", self) | {
+            "checksums": self._all_checksums(),
+            "functions": {name: each.to_dict() for name, each in self.functions.items()},
+        }
+        return stored.of_report(self, FORMAT, VERSION, own)
 
     def write_json(self, path: str | os.PathLike[str]) -> None:
         """Write all of the report, for other programs to read."""
@@ -269,7 +248,5 @@ class FolderReport:
         if self.coverage:
             blocks += [Heading("Coverage"), *self.coverage.blocks(with_source=True)]
         blocks += [Heading("Provenance"), *provenance(self.environment, self._all_checksums())]
-        write_text(
-            path,
-            as_page(f"{self.folder} against {self.package}", self.verdict(), self.passed, blocks),
-        )
+        title = f"{self.folder} against {self.package}"
+        write_text(path, as_page(title, self.verdict(), self.passed, blocks))

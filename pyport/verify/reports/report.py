@@ -1,13 +1,12 @@
 """The result of `compare` for one function."""
 
-import copy
 import os
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 from pyport._atomic import write_text
-from pyport._json import write_json
+from pyport._json import under, write_json
 from pyport._wording import counted
 from pyport.verify.matching.equality import Tolerance
 from pyport.verify.reports import stored
@@ -162,6 +161,10 @@ class Report:
             return summary_of([self.exploration])
         return note_on_untried(self.untried) if self.passed else ""
 
+    def _all_cases(self) -> Block:
+        rows = [[case.label, case.call, _STATUS[case.status]] for case in self.cases]
+        return Table("All cases", ["Case", "Call", "Result"], rows)
+
     def __str__(self) -> str:
         head = [f"{self.function} against {self.port}", f"Reference: {self.reference}"]
         lines = self.coverage.blocks(with_source=False) if self.coverage else []
@@ -171,31 +174,12 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """All of the report, as `write_json` stores it."""
         explored = self.exploration
-        return stored.as_plain_data(
-            {
-                "format": FORMAT,
-                "version": VERSION,
-                "passed": self.passed,
-                "counts": self.counts,
-                "cautions": self.cautions,
-                "function": self.function,
-                "port": self.port,
-                "reference": self.reference,
-                "tolerance": stored.of_tolerance(self.tolerance),
-                "limits": self.tolerance.in_numbers(),
-                "sources": dict(self.sources),
-                "checksums": dict(self.checksums),
-                "command": self.command,
-                "environment": copy.deepcopy(self.environment),
-                "cases": list(map(stored.of_case, self.cases)),
-                "strict": self.strict,
-                "notes": self.notes,
-                "declared": self.declared,
-                "coverage": stored.of_coverage(self.coverage) if self.coverage else None,
-                "exploration": stored.of_exploration(explored) if explored else None,
-                "untried": self.untried,
-            }
-        )
+        own = under("function port sources checksums declared untried", self) | {
+            "tolerance": under("rtol atol tol strict_shapes", self.tolerance),
+            "cases": list(map(stored.of_case, self.cases)),
+            "exploration": stored.of_exploration(explored) if explored else None,
+        }
+        return stored.of_report(self, FORMAT, VERSION, own)
 
     def write_json(self, path: str | os.PathLike[str]) -> None:
         """Write all of the report, for other programs to read."""
@@ -203,17 +187,14 @@ class Report:
 
     def write_html(self, path: str | os.PathLike[str]) -> None:
         """Write one page that needs no other file."""
-        rows = [[case.label, case.call, _STATUS[case.status]] for case in self.cases]
         blocks = [
             settings(self.reference, self.command, self.tolerance),
             *self.remarks(),
             *self.explanation(SHOWN_ON_PAGE),
             self._on_other_inputs(),
             *(self.coverage.blocks(with_source=True) if self.coverage else []),
-            Table("All cases", ["Case", "Call", "Result"], rows),
+            self._all_cases(),
             *provenance(self.environment, self.checksums),
         ]
-        write_text(
-            path,
-            as_page(f"{self.function} against {self.port}", self.verdict(), self.passed, blocks),
-        )
+        title = f"{self.function} against {self.port}"
+        write_text(path, as_page(title, self.verdict(), self.passed, blocks))

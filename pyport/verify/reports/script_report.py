@@ -1,21 +1,18 @@
 """The result of `compare_script`: a report whose cases are the variables that were compared."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from pyport._atomic import write_text
-from pyport._json import Json
+from pyport._json import under
 from pyport._wording import counted, listed
 from pyport.verify.matching.verdict import Status
 from pyport.verify.remarks import Note
 from pyport.verify.reports import stored
 from pyport.verify.reports.case_result import CaseResult, case_facts, pictures
-from pyport.verify.reports.content import Block, Facts, Remarks, Table, as_page, as_text
-from pyport.verify.reports.provenance import provenance, settings
-from pyport.verify.reports.report import SHOWN_AS_TEXT, SHOWN_ON_PAGE, Report
+from pyport.verify.reports.content import Block, Facts, Remarks, Table
+from pyport.verify.reports.report import SHOWN_AS_TEXT, Report
 
 FORMAT = "pyport-script-comparison"
 VERSION = 1
@@ -42,17 +39,6 @@ class Variable:
     set_by: tuple[Note, ...] = ()
     port_set_by: tuple[Note, ...] = ()
     follows: tuple[str, ...] = ()
-
-    def to_dict(self) -> Json:
-        return {
-            "name": self.name,
-            "port_name": self.port_name,
-            "status": self.status,
-            "remark": self.remark,
-            "set_by": self.set_by,
-            "port_set_by": self.port_set_by,
-            "follows": self.follows,
-        }
 
     @property
     def shown_name(self) -> str:
@@ -113,7 +99,7 @@ class ScriptReport(Report):
         return f"{'PASSED' if self.passed else 'FAILED'}: of {total}, {tally}"
 
     def explanation(self, limit: int) -> list[Block]:
-        """The first variable that fails, and the others that do not just follow from one."""
+        """The first variable that fails, the others that do not follow from one, and a table."""
         by_name = {each.name: each for each in self.variables}
         blocks: list[Block] = []
         told: set[str] = set()
@@ -130,10 +116,9 @@ class ScriptReport(Report):
             blocks.append(Facts(f"{title} {variable.shown_name}", list(facts)))
             blocks += pictures(case)
         if stop := self._stop:
-            blocks.append(
-                Facts(f"{stop.label} did not run to its end", list(case_facts(stop, limit)))
-            )
-        return blocks
+            title = f"{stop.label} did not run to its end"
+            blocks.append(Facts(title, list(case_facts(stop, limit))))
+        return blocks + self._overview(_ROWS_AS_TEXT if limit == SHOWN_AS_TEXT else len(by_name))
 
     def _facts(self, variable: Variable, case: CaseResult, limit: int) -> Iterator[tuple[str, str]]:
         """The last statements that set the variable on each side, and then how it differs."""
@@ -162,42 +147,16 @@ class ScriptReport(Report):
         table = Table("", ["variable", "set at", "result", "remark"], rows) if rows else ""
         return [table, Remarks(notes, self.cautions)]
 
-    def __str__(self) -> str:
-        head = [f"{self.function} against {self.port}", f"Reference: {self.reference}"]
-        return as_text(
-            [
-                "\n".join(head + self.remarks()),
-                *self.explanation(SHOWN_AS_TEXT),
-                *self._overview(_ROWS_AS_TEXT),
-                *(self.coverage.blocks(with_source=False) if self.coverage else []),
-                self.verdict(),
-            ]
-        )
-
     def to_dict(self) -> dict[str, Any]:
         """All of the report, as `write_json` stores it."""
-        own: dict[str, Json] = {
-            "format": FORMAT,
-            "version": VERSION,
-            "variables": tuple(each.to_dict() for each in self.variables),
-            "has_only_inputs": self.has_only_inputs,
-        }
+        keys = "name port_name status remark set_by port_set_by follows"
+        own = {"format": FORMAT, "version": VERSION, **under("has_only_inputs", self)}
+        own["variables"] = tuple(under(keys, each) for each in self.variables)
         return super().to_dict() | stored.as_plain_data(own)
 
-    def write_html(self, path: str | os.PathLike[str]) -> None:
-        """Write one page that needs no other file."""
-        blocks = [
-            settings(self.reference, self.command, self.tolerance),
-            *self.remarks(),
-            *self.explanation(SHOWN_ON_PAGE),
-            *self._overview(len(self.variables)),
-            *(self.coverage.blocks(with_source=True) if self.coverage else []),
-            *provenance(self.environment, self.checksums),
-        ]
-        write_text(
-            path,
-            as_page(f"{self.function} against {self.port}", self.verdict(), self.passed, blocks),
-        )
+    def _all_cases(self) -> Block:
+        """The overview has them."""
+        return ""
 
 
 def _last_place(variable: Variable) -> str:

@@ -115,33 +115,24 @@ class WholeScript(_Script):
         return cls(declared.name, key, port, cases, rules, timeout, reference, declared, toolbox)
 
     def judge(
-        self,
-        case: Case,
-        reference: Outcome,
-        port: Outcome,
-        tolerance: Tolerance,
+        self, case: Case, reference: Outcome, port: Outcome, tolerance: Tolerance
     ) -> ScriptResult:
         # With the variables left out, this judges only whether the two ran as they should.
-        run = super().judge(
-            case, _without_variables(reference), _without_variables(port), tolerance
-        )
+        endings = _without_variables(reference), _without_variables(port)
+        run = super().judge(case, *endings, tolerance)
         run = replace(run, label=self.port_name, call=self.name, advice=())
         if reference.error is not None or reference.unverified:
             run = _stopped(run, reference)
-        if not (reference.outputs and port.outputs) or (
-            reference.unverified and not reference.error
-        ):
+        is_unsound = reference.unverified and not reference.error
+        if is_unsound or not (reference.outputs and port.outputs):
             return ScriptResult(**vars(run))
         variables, declared = _variables(reference), self.declared
         if reference.error is not None:
             variables = finished_in_m_file(self.toolbox, self.key, reference.stack, variables)
             declared = declared.only_for(variables)
-        findings = judge_variables(
-            replace(self.reference, variables=variables, outcome=reference),
-            Side(_variables(port), outline_of_python(self.port), port),
-            declared,
-            tolerance,
-        )
+        matlab = replace(self.reference, variables=variables, outcome=reference)
+        python = Side(_variables(port), outline_of_python(self.port), port)
+        findings = judge_variables(matlab, python, declared, tolerance)
         return ScriptResult(**vars(run), findings=findings)
 
     def faults(self, case: Case, reference: Outcome, port: Outcome, tolerance: Tolerance) -> bool:
@@ -160,8 +151,8 @@ class WholeScript(_Script):
         if not (isinstance(result, ScriptResult) and result.findings):
             return []
         pairs = [x for x in result.findings.variables if x.status == "mismatch"]
-        expected = [reference.outputs[0][x.name] for x in pairs]
-        found = [value_of(x.port_name, port.outputs[0]) for x in pairs]
+        expected = Outcome(tuple(reference.outputs[0][x.name] for x in pairs))
+        found = Outcome(tuple(value_of(x.port_name, port.outputs[0]) for x in pairs))
         return list(hints.for_outputs([x.name for x in pairs], expected, found))
 
     def with_fix(self, result: CaseResult, fix: Fix) -> CaseResult:
@@ -212,14 +203,8 @@ def _stopped(run: CaseResult, reference: Outcome) -> CaseResult:
         reason = Reason("script-stopped", reason.subject, gap=str(reason.details["gap"]).strip())
     ours = {file.name for file in TOOLS.rglob("*.m")}
     stack = tuple(frame for frame in reference.stack if frame.file not in ours)
-    return replace(
-        run,
-        label=f"{run.call}.m",
-        status="unverified",
-        problem=reason,
-        reference_stack=stack,
-        advice=(Advice("save-in-matlab"),),
-    )
+    run = replace(run, label=f"{run.call}.m", status="unverified", reference_stack=stack)
+    return replace(run, problem=reason, advice=(Advice("save-in-matlab"),))
 
 
 def _variables(outcome: Outcome) -> dict[str, PortValue]:

@@ -96,9 +96,9 @@ def how_to_pair(
     if lone and port_lone:
         # The last is likeliest to be the result, and so is the Python variable nearest in size.
         partner = _nearest_in_size(reference.variables[lone[-1]], port_lone, port)
-        yield (Advice("pair-names", lone[-1], partner=partner))
+        yield Advice("pair-names", lone[-1], partner=partner)
     elif lone:
-        yield (Advice("no-python-results"))
+        yield Advice("no-python-results")
 
 
 def _nearest_in_size(value: PortValue, names: Sequence[str], side: Side) -> str:

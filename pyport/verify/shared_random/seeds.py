@@ -18,7 +18,7 @@ Seeds = Sequence[Sequence[float]]
 def notes(outcomes: Sequence[Outcome]) -> Iterator[Note]:
     """The note for a reference that shared its random numbers, and may have set a seed."""
     if any(each.seeds for each in outcomes):
-        yield (Note("seed-not-compared"))
+        yield Note("seed-not-compared")
     elif any(each.seeds is None and each.draws is not None for each in outcomes):
         yield Note("recording-without-seeds")
 
@@ -34,7 +34,7 @@ def cautions(m_files: Seeds | None, ports: Seeds, total: int) -> Iterator[Cautio
         if expected.get(count) != found.get(count):
             when = f"after {counted(count, 'random number')}" if count else "at the start"
             sides = _in_words(expected.get(count)), _in_words(found.get(count))
-            yield (Caution("seeds-differ", when, m_file=sides[0], port=sides[1]))
+            yield Caution("seeds-differ", when, m_file=sides[0], port=sides[1])
             return
 
 

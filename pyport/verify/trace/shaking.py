@@ -25,7 +25,7 @@ from pyport.verify.values.walking import ValuePath
 _RUNS = 8
 _LAST_PLACES = 4
 # Two samples of the same noise are seldom further apart in size than this factor.
-_NOISE_SPREAD = 30
+NOISE_SPREAD = 30
 _EXACT_BITS = 2.0**20  # a number with fewer binary places, such as 2.5, was not rounded
 
 
@@ -63,7 +63,7 @@ def is_rounding(
 def _is_within(difference: Difference, spread: Array) -> bool:
     shape = difference.reference.shape
     error = errors(difference.reference, difference.port.reshape(shape))
-    allowed = _NOISE_SPREAD * np.broadcast_to(spread, difference.port.shape).reshape(shape)
+    allowed = NOISE_SPREAD * np.broadcast_to(spread, difference.port.shape).reshape(shape)
     return bool((error <= allowed)[difference.wrong].all())
 
 

@@ -99,13 +99,6 @@ class Step:
             return ""
         return found[1].replace("_", "").lower()
 
-    def array(self) -> Array:
-        """The value in its own class."""
-        name = {"single": "float32", "logical": "bool"}.get(self.stored_as, self.stored_as)
-        if self.numbers.dtype.kind != "c" and name.startswith(("int", "uint", "bool", "float")):
-            return self.numbers.astype(name)
-        return self.numbers
-
 
 @dataclass
 class Trace:

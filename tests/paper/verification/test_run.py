@@ -16,7 +16,6 @@ from pyport.paper.verification.checks import look_inside
 from pyport.paper.verification.references import (
     SHIPPED_RECORDING,
     live_reference,
-    record_original,
     shipped_reference,
     signed,
 )
@@ -25,6 +24,7 @@ from pyport.paper.verification.summary import summarise
 from pyport.verify import RecordingError
 from pyport.verify.octave.driver import Outcome
 from pyport.verify.reference.recording import load_recording
+from scripts.write_recording import record_original
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,12 @@
+from pyport._version import __version__ as __version__
+from pyport.faithful import FT as FT
+from pyport.faithful import IFT as IFT
+from pyport.faithful import ListingError as ListingError
+from pyport.faithful import ListingWarning as ListingWarning
+from pyport.transform import ErrorEstimate as ErrorEstimate
+from pyport.transform import Grid as Grid
+from pyport.transform import Plan as Plan
+from pyport.transform import Spectrum as Spectrum
+from pyport.transform import estimate_error as estimate_error
+from pyport.transform import fourier_transform as fourier_transform
+from pyport.transform import inverse_fourier_transform as inverse_fourier_transform

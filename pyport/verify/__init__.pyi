@@ -1,0 +1,14 @@
+from pyport.verify.cases.capture import capture as capture
+from pyport.verify.cases.files import load_cases as load_cases
+from pyport.verify.folder import compare_folder as compare_folder
+from pyport.verify.function import compare as compare
+from pyport.verify.function import export_cases as export_cases
+from pyport.verify.mcode.toolbox import MFileError as MFileError
+from pyport.verify.octave.process import OctaveError as OctaveError
+from pyport.verify.octave.session import OctaveSession as OctaveSession
+from pyport.verify.reference.recording import RecordingError as RecordingError
+from pyport.verify.reports.folder_report import FolderReport as FolderReport
+from pyport.verify.reports.report import Report as Report
+from pyport.verify.reports.script_report import ScriptReport as ScriptReport
+from pyport.verify.script import compare_script as compare_script
+from pyport.verify.values.types import Handle as Handle
