@@ -17,20 +17,10 @@ or a command that it runs by system, is not guarded.
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "script",
-        metavar="SCRIPT.m",
-        help="a script, a function with no arguments, or a file or folder of tests",
-    )
+    add("script", metavar="SCRIPT.m", help="a script, a function with no arguments, or tests")
     add("--toolbox", metavar="FOLDER", required=True, help="the m-files whose calls to store")
     add("--out", metavar="CASES", required=True, help="the file to write, for compare's --cases")
-    add(
-        "--limit",
-        type=int,
-        default=20,
-        metavar="N",
-        help="calls to keep of each function (default: 20)",
-    )
+    add("--limit", type=int, default=20, metavar="N", help="calls kept per function (default: 20)")
     add_seconds(add, "--timeout", 600.0, "stop the script after this")
     add_octave_path(parser)
 

@@ -39,32 +39,19 @@ _FOR_FUNCTIONS = "cases", "workspace", "nout", "strip_prefix", "explore", "save_
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "m_file",
-        metavar="MATLAB",
-        help="an m-file with a function or a script, a folder of functions, or a saved .mat file",
-    )
-    parser.add_argument(
-        "port",
-        metavar="PYTHON",
-        help="the port: module:function, file.py:function, a package, or a script",
-    )
+    add = parser.add_argument
+    add("m_file", metavar="MATLAB", help="an m-file, a folder of functions, or a saved .mat file")
+    add("port", metavar="PYTHON", help="module:function, file.py:function, a package, or a script")
 
     add = parser.add_argument_group("what to run").add_argument
-    add(
-        "--cases", metavar="FILE", help="the inputs: a .json, .py or .mat file, or one from capture"
-    )
+    add("--cases", metavar="FILE", help="the inputs, in a .json, .py, .mat or captured file")
     add("--workspace", metavar="FILE.mat", help="one call that MATLAB saved, in place of --cases")
     add("--nout", type=int, metavar="N", help="how many outputs to compare (default: 1)")
-    add(
-        "--strip-prefix",
-        default="",
-        metavar="TEXT",
-        help="what the names of a folder's functions begin with, and those of the ports do not",
-    )
+    add("--strip-prefix", default="", metavar="TEXT", help="a prefix that only the m-files have")
+    engines = ["octave", "matlab"]
     add(
         "--engine",
-        choices=["octave", "matlab"],
+        choices=engines,
         default="octave",
         help="what runs a function's cases (default: octave)",
     )
@@ -82,9 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--declare", metavar="FILE", help="a TOML file of the differences that you intend")
 
     add = parser.add_argument_group("looking further").add_argument
-    add(
-        "--trace", action="store_true", help="find the line at which the port goes wrong, and a fix"
-    )
+    add("--trace", action="store_true", help="find the line where the port goes wrong, and a fix")
     add_seconds(add, "--trace-timeout", 120.0, "the time for all tracing")
     add("--coverage", action="store_true", help="list the lines that no case ran")
     add("--explore", action="store_true", help="vary the cases to find an input that differs")
@@ -95,11 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--json", metavar="FILE", help="write the whole report as JSON")
     add("--html", metavar="FILE", help="write the report as a page")
-    add(
-        "--recording",
-        metavar="FILE",
-        help="use the results in FILE in place of Octave, or store them if it does not exist",
-    )
+    add("--recording", metavar="FILE", help="use FILE in place of Octave, or make it if missing")
     add = group.add_mutually_exclusive_group().add_argument
     add("--record", action="store_true", help="run Octave, and replace the recording")
     add("--live", action="store_true", help="run Octave, and leave the recording as it is")

@@ -14,17 +14,9 @@ EXAMPLES = """
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        required=True,
-        help="the folder for report.html, the figures and their data (made if it is missing)",
-    )
-    parser.add_argument(
-        "--quick",
-        action="store_true",
-        help="time fewer and shorter inputs, which is too little to test the O(N log N) claim",
-    )
+    add = parser.add_argument
+    add("--out", metavar="DIR", required=True, help="the folder for the report, figures and data")
+    add("--quick", action="store_true", help="time a few short inputs, too few to test the cost")
     add_original(parser)
 
 

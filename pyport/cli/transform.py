@@ -64,11 +64,8 @@ def _add_transform_flags(parser: argparse.ArgumentParser) -> None:
     add("--start", type=number, metavar="X", help="begin the output at X (default: centre on 0)")
     add("--range", type=number, nargs=2, metavar=("LOW", "HIGH"), help="zoom in on these outputs")
     add("--points", type=int, metavar="M", help="put M outputs in --range (default: one a sample)")
-    add(
-        "--method",
-        choices=["riemann", "trapezoid", "simpson", "corrected"],
-        help="choose the sum that stands for the integral (default: riemann)",
-    )
+    methods = ["riemann", "trapezoid", "simpson", "corrected"]
+    add("--method", choices=methods, help="choose the sum for the integral (default: riemann)")
     add("--order", type=int, metavar="K", help="for --method corrected: 1 to 16 (default: 8)")
     add("--error", action="store_true", help="estimate how far the result is from the integral")
     add(
@@ -86,11 +83,7 @@ def _add_flags_for_measured_signals(parser: argparse.ArgumentParser) -> None:
     add("--density", action="store_true", help="give the power spectral density")
     add("--window", type=_window, metavar="NAME", help="apply a window, such as hann or kaiser,8")
     add("--detrend", choices=["constant", "linear"], help="first remove the mean, or a line")
-    add(
-        "--resample",
-        action="store_true",
-        help="interpolate jittered, repeated, dropped or missing samples onto an even grid",
-    )
+    add("--resample", action="store_true", help="fill gaps and even out the times by interpolation")
     add(
         "--missing",
         type=number,

@@ -22,24 +22,13 @@ EXAMPLES = """
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_original(parser)
-    parser.add_argument(
-        "--live",
-        action="store_true",
-        help="stop if Octave is missing, instead of checking against recorded outputs alone",
-    )
-    parser.add_argument("--json", metavar="FILE", help="write the result of every case to FILE")
+    add = parser.add_argument
+    add("--live", action="store_true", help="require Octave, and do not rely on recorded outputs")
+    add("--json", metavar="FILE", help="write the result of every case to FILE")
     add_timeout(parser)
-    in_matlab = parser.add_mutually_exclusive_group()
-    in_matlab.add_argument(
-        "--export",
-        metavar="DIR",
-        help="check nothing, but write the cases to DIR with a script that runs them in MATLAB",
-    )
-    in_matlab.add_argument(
-        "--recording",
-        metavar="FILE",
-        help="check the port against the .mat file that the exported script saved",
-    )
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--export", metavar="DIR", help="check nothing, and pack the cases to be run in MATLAB")
+    add("--recording", metavar="FILE", help="check against the .mat file that an export saved")
 
 
 def run(options: argparse.Namespace) -> int:

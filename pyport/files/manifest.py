@@ -30,10 +30,8 @@ class Manifest:
 
     def to_json(self) -> str:
         """The text to store. It is ASCII, as MATLAB and Octave disagree on anything else."""
-        stored, optional = (
-            under("axis values metadata", self),
-            under("axis_unit values_unit column", self),
-        )
+        stored = under("axis values metadata", self)
+        optional = under("axis_unit values_unit column", self)
         stored |= {key: value for key, value in optional.items() if value}
         return json.dumps({"format": FORMAT, "version": VERSION, **stored}, default=_plain)
 

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from pyport._json import under
 from pyport._wording import listed
 from pyport.files import pitfalls, timebase
 from pyport.files.arrays.hdf5 import read_hdf5
@@ -180,13 +181,11 @@ def _select(contents: Contents, options: Options) -> Signal:
         signal = replace(signal, notes=(*signal.notes, *pitfalls.overridden_axis(*own)))
     # The metadata is about the signal that was written, not about others saved beside it.
     if manifest and (options.axis, options.values) == (manifest.axis, manifest.values):
-        return replace(
-            signal,
-            metadata=manifest.metadata,
-            column=signal.column or manifest.column,
-            axis_unit=manifest.axis_unit or signal.axis_unit,
-            values_unit=manifest.values_unit or signal.values_unit,
-        )
+        units = {
+            key: unit for key, unit in under("axis_unit values_unit", manifest).items() if unit
+        }
+        column = signal.column or manifest.column
+        return replace(signal, metadata=manifest.metadata, column=column, **units)
     return signal
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pyport._json import under
 from pyport.faithful import FT, IFT, ListingError, ListingWarning
 from pyport.files import Signal, SignalFileError, check_even, check_order
 from pyport.files.model import Array
@@ -131,16 +132,11 @@ def _idiomatically(signal: Signal, request: Request, past: History | None) -> Si
     if request.amplitude and is_real and not request.range and request.start is None:
         request = replace(request, onesided=True)  # or half of each tone would lie below 0
     convention = request.convention or NAMED["unitary"]
-    keywords: dict[str, Any] = {
-        "inverse": request.inverse,
-        "start": request.start,
+    keywords = under("inverse start onesided size window detrend", request)
+    keywords |= {
         "at": _zoom(request, signal.axis.size),
         "method": request.method or "riemann",
         "order": 8 if request.order is None else request.order,
-        "onesided": request.onesided,
-        "size": request.size,
-        "window": request.window,
-        "detrend": request.detrend,
     }
     plan = Plan(signal.axis, convention, **keywords)
     output, values = plan.coordinates, plan(signal.values)
@@ -227,25 +223,20 @@ def _result(
 ) -> Signal:
     a, b = request.convention or NAMED["unitary"]
     history = History(
-        inverse=request.inverse,
+        **under("inverse onesided start amplitude", request),
+        **under("axis_name values_name values_unit", signal),
         a=a,
         b=b,
         method=request.method or "riemann",
-        onesided=request.onesided,
-        start=request.start,
         whole_period=request.range is None,
         first=float(signal.axis[0]),
         last=float(signal.axis[-1]),
         size=signal.axis.size,
-        axis_name=signal.axis_name,
-        values_name=signal.values_name,
         real=not np.iscomplexobj(signal.values),
         defective=defective,
         tapered=bool(request.window or request.detrend),
         density=request.density or request.amplitude,
-        amplitude=request.amplitude,
         checksum=str(checksum(values)) if request.method in ("trapezoid", "simpson") else "",
-        values_unit=signal.values_unit,
     )
     if request.inverse:
         names = "t", "f"

@@ -142,9 +142,8 @@ def compare(
             raise ValueError("Give either cases or a saved workspace, not both")
         if nout != 1:
             raise ValueError("Every output in a saved workspace is compared: leave out nout")
-        return carry_out(
-            _saved_job(m_file, function, workspace, options), options, Results.only_report
-        )
+        job = _saved_job(m_file, function, workspace, options)
+        return carry_out(job, options, Results.only_report)
     toolbox, name, key, rules = _open(m_file, options)
     if cases is None:
         raise TypeError("Give the function's inputs: by cases, or by a saved workspace")
@@ -208,9 +207,8 @@ def _open(m_file: PathLike, options: Options) -> tuple[Toolbox, str, str, Rules]
         raise MFileError(
             f"{m_file} is a script, so it has no arguments or outputs to compare. To compare its "
             f"variables with a Python script's, run: pyport compare {m_file} {name}.py (in Python, "
-            "that is compare_script). If it calls your "
-            f"functions, make cases of those calls: pyport capture {m_file} --toolbox FOLDER "
-            "--out cases.zip"
+            "that is compare_script). If it calls your functions, make cases of those calls: "
+            f"pyport capture {m_file} --toolbox FOLDER --out cases.zip"
         )
     headers = {name: header or Header([], [], 0)}
     rules = read_declarations(options.declare, headers, False, options.shared_random)

@@ -23,11 +23,8 @@ def pytest_addoption(parser: "pytest.Parser") -> None:
     group.addoption(
         "--pyport-record", action="store_true", help="run Octave, and replace the recordings"
     )
-    group.addoption(
-        "--pyport-live",
-        action="store_true",
-        help="run Octave in place of the recordings, and fail where there is none",
-    )
+    live = "run Octave in place of the recordings, and fail where there is none"
+    group.addoption("--pyport-live", action="store_true", help=live)
 
 
 @pytest.fixture(scope="session")

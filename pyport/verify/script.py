@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from pyport._json import under
 from pyport.verify.declarations.rules import Declare
 from pyport.verify.mcode.statements import is_script
 from pyport.verify.mcode.toolbox import MFileError, PathLike, Toolbox, open_file
@@ -110,23 +111,16 @@ def _job(m_file: PathLike, port: PythonScript, declared: Declared, options: Opti
 
 
 def _saved_job(path: PathLike, port: PythonScript, declared: Declared, options: Options) -> Job:
-    about_running = {
-        "recording": options.recording,
-        "paths": options.paths,
-        "packages": options.packages,
-        "trace": options.trace,
-        "coverage": options.coverage,
-        "shared_random": declared.shares_random,
-    }
+    about_running = under("recording paths packages trace coverage", options)
+    about_running["shared_random"] = declared.shares_random
     for name, value in about_running.items():
         if value:
             raise ValueError(f"Leave out {name}: no m-file runs, since {path} is saved")
     workspace = read_workspace(path)
     side = Side({}, Outline(), is_saved=True, unread=workspace.unread)
-    subject = WholeScript.of(
-        workspace.path.name, side, port, declared, options.timeout, Toolbox({})
-    )
-    return Job(Toolbox({}), [subject], Saved(workspace, (workspace.variables,)))
+    empty = Toolbox({})
+    subject = WholeScript.of(workspace.path.name, side, port, declared, options.timeout, empty)
+    return Job(empty, [subject], Saved(workspace, (workspace.variables,)))
 
 
 def _by_variable(results: Results) -> ScriptReport:

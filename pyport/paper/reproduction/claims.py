@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pyport._data import table_of
 from pyport._json import Json, under
 from pyport.faithful import FT, IFT, ListingWarning
 from pyport.paper import signals
@@ -21,6 +22,7 @@ from pyport.paper.reproduction.scaling import INCONCLUSIVE, NOT_REPRODUCED, REPR
 from pyport.paper.reproduction.timing import MATRIX_SIZES, SERIES, TRANSFORMS, Measurement
 from pyport.paper.signals import Array
 
+WORDING = "paper/reproduction/wording.toml"
 NOT_MEASURED = "not measured"
 TOO_SHORT = "too short a run to tell"
 # The limit for a claim that two things are equal. The phases here reach hundreds of radians, so
@@ -52,8 +54,9 @@ class Claim:
         return under("id claim measurement result criterion verdict value margin cause", self)
 
 
-def _bounded(id: str, claim: str, measured: str, value: float, limit: float = _ROUNDING) -> Claim:
+def _bounded(id: str, value: float, limit: float = _ROUNDING) -> Claim:
     verdict = REPRODUCED if value <= limit else NOT_REPRODUCED
+    claim, measured = (table_of(WORDING)["claims"][id][key] for key in ("claim", "measurement"))
     return Claim(id, claim, measured, f"{value:.2g}", f"at most {limit:g}", verdict, value)
 
 
@@ -67,30 +70,17 @@ def _equals_riemann_sum() -> Claim:
         t, f, _, a, b = case.arguments
         w, ff = FT(*case.arguments)
         errors.append(_error(ff, exact_sum(t, f, w, a, b)))
-    return _bounded(
-        "riemann-sum",
-        "The FFT form equals the Riemann sum (4), on the paper's grids.",
-        "FT against the direct sum in Figures 1 and 2",
-        max(errors),
-    )
+    return _bounded("riemann-sum", max(errors))
 
 
 def _periodicity() -> Claim:
     t, f, _, a, b = signals.offset_gaussian().arguments
     w, tau = np.linspace(-4, 4, 33), (t[-1] - t[0]) / (t.size - 1)
-    errors = [
-        _error(
-            exact_sum(t, f, w + math.tau * m / (tau * b), a, b),
-            np.exp(1j * math.tau * m * t[0] / tau) * exact_sum(t, f, w, a, b),
-        )
-        for m in (-2, -1, 1, 2)
-    ]
-    return _bounded(
-        "periodicity",
-        "The sum repeats every 2π/(τb), but for a phase of 2πm·t₁/τ.",
-        "the relation's two sides by direct sums, for m = ±1, ±2 and t₁/τ = −93.9",
-        max(errors),
-    )
+    errors, spectrum = [], exact_sum(t, f, w, a, b)
+    for m in (-2, -1, 1, 2):
+        moved = exact_sum(t, f, w + math.tau * m / (tau * b), a, b)
+        errors.append(_error(moved, np.exp(1j * math.tau * m * t[0] / tau) * spectrum))
+    return _bounded("periodicity", max(errors))
 
 
 def _scaling() -> Claim:
@@ -99,12 +89,7 @@ def _scaling() -> Claim:
         t = np.linspace(-10, 10, size)
         _, ff = FT(*signals.centred_case("", t, np.exp(-(t**2) / 2)).arguments)
         peaks.append(np.abs(ff).max())
-    return _bounded(
-        "scaling",
-        "The vertical scale does not depend on N.",
-        "the spread of a Gaussian's peak over N = 101, 1001 and 10,001",
-        float(np.ptp(peaks) / np.mean(peaks)),
-    )
+    return _bounded("scaling", float(np.ptp(peaks) / np.mean(peaks)))
 
 
 def _code_is_inverse(b: float) -> Claim:
@@ -116,13 +101,8 @@ def _code_is_inverse(b: float) -> Claim:
         # The same call with the frequencies put in ascending order tests the suspected cause.
         order = np.argsort(w)
         t_sorted, f_sorted = IFT(w[order], ff[order], t[0] if b < 0 else t[-1], 0, b)
-    name, sign = ("negative", "<") if b < 0 else ("positive", ">")
-    claim = _bounded(
-        f"inverse-code-{name}-b",
-        f"The transforms are inverses: the printed code, with b {sign} 0.",
-        "IFT(FT(f)) against f, on Figure 2's grid",
-        _error(f_again[np.argsort(t_again)], f),
-    )
+    sign = "negative" if b < 0 else "positive"
+    claim = _bounded(f"inverse-code-{sign}-b", _error(f_again[np.argsort(t_again)], f))
     error_if_sorted = _error(f_sorted[np.argsort(t_sorted)], f)
     if claim.verdict == REPRODUCED or error_if_sorted > _ROUNDING:
         return claim
@@ -141,37 +121,20 @@ def _equations_are_inverse() -> Claim:
             w, _ = FT(*signals.centred_case("", t, f, b).arguments)  # only for its frequencies
         spectrum = exact_sum(t, f, w, 0, b)
         errors.append(_error(exact_sum(w, spectrum, t, 0, b, inverse=True), f))
-    return _bounded(
-        "inverse-equations",
-        "The transforms are inverses: equations (4) and (7).",
-        "both by direct sums against f, on Figure 2's grid with b = ±1",
-        max(errors),
-    )
+    return _bounded("inverse-equations", max(errors))
 
 
 def _low_frequencies() -> Claim:
     w, ff = FT(*signals.rectangle().arguments)
     low = np.abs(w) <= 1  # which is 0.1/τ
-    return _bounded(
-        "figure-2",
-        "Figure 2's approximation is good for |ω| ≪ 1/τ.",
-        "FT against equation (9) for |ω| ≤ 0.1/τ",
-        _error(ff[low], signals.rectangle_transform(w[low])),
-        limit=_GOOD_APPROXIMATION,
-    )
+    error = _error(ff[low], signals.rectangle_transform(w[low]))
+    return _bounded("figure-2", error, limit=_GOOD_APPROXIMATION)
 
 
 def numerical_claims() -> list[Claim]:
     """The claims that need no clock. Errors are fractions of the peak."""
-    return [
-        _equals_riemann_sum(),
-        _periodicity(),
-        _scaling(),
-        _code_is_inverse(b=-1.0),
-        _code_is_inverse(b=1.0),
-        _equations_are_inverse(),
-        _low_frequencies(),
-    ]
+    inverses = _code_is_inverse(b=-1.0), _code_is_inverse(b=1.0), _equations_are_inverse()
+    return [_equals_riemann_sum(), _periodicity(), _scaling(), *inverses, _low_frequencies()]
 
 
 @dataclass(frozen=True)

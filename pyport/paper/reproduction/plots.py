@@ -115,13 +115,8 @@ def costs(timed: Sequence[Measurement], counted: Sequence[Measurement]) -> Figur
         _plain_numbers(axes)
     for axes in rows[-1]:
         axes.set_xlabel(_LENGTH)
-    figure.legend(
-        handles=rows[0, 0].lines,
-        loc="outside upper center",
-        ncols=4,
-        columnspacing=1,
-        handletextpad=0.4,
-    )
+    tight = {"ncols": 4, "columnspacing": 1, "handletextpad": 0.4}
+    figure.legend(handles=rows[0, 0].lines, loc="outside upper center", **tight)
     return figure
 
 
@@ -133,17 +128,11 @@ def _plain_numbers(axes: Axes) -> None:
 def _row_of_instructions(row: Sequence[Axes], counted: Sequence[Measurement]) -> None:
     left, right = row
     long = [each for each in counted if each.size not in MATRIX_SIZES]
-    for axes, title, label, quantity in (
-        (left, "(e) Instructions against fft's", "count / count of fft", scaling.ratio),
-        (
-            right,
-            "(f) Instructions against $N \\ln N$",
-            "count / $N \\ln N$",
-            scaling.cost_over_n_log_n,
-        ),
-    ):
-        _curves(axes, title, long, [*TRANSFORMS, "control"], "smooth", quantity)
-        axes.set_ylabel(label)
+    shown, per_n_log_n = [*TRANSFORMS, "control"], scaling.cost_over_n_log_n
+    _curves(left, "(e) Instructions against fft's", long, shown, "smooth", scaling.ratio)
+    _curves(right, r"(f) Instructions against $N \ln N$", long, shown, "smooth", per_n_log_n)
+    left.set_ylabel("count / count of fft")
+    right.set_ylabel(r"count / $N \ln N$")
     control = left.lines[-1:]  # the other series are in the figure's own legend
     left.legend(handles=control, loc="lower right")
 
@@ -176,21 +165,16 @@ def defects(data: Columns) -> Figure:
     near = np.abs(w) <= 4.5
     fine = np.linspace(-4.5, 4.5, 600)
     values.plot(fine, np.cos(2.5 * fine) * np.exp(-(fine**2) / 2), "k", label="analytic")
-    for name, label, look in (
-        ("original", "original FT", _LOOKS["octave"] | {"markerfacecolor": "none"}),
-        ("idiomatic", "idiomatic API", _LOOKS["idiomatic"]),
+    for name, label, size, look in (
+        ("original", "original FT", 7, _LOOKS["octave"] | {"markerfacecolor": "none"}),
+        ("idiomatic", "idiomatic API", 4.5, _LOOKS["idiomatic"]),
     ):
-        size = 7 if name == "original" else 4.5
         values.plot(w[near], data[f"{name}_real"][near], ls="", ms=size, label=label, **look)
-        error = np.hypot(
-            data[f"{name}_real"] - data["analytic_real"],
-            data[f"{name}_imag"] - data["analytic_imag"],
-        )
+        error = np.hypot(*(data[f"{name}_{x}"] - data[f"analytic_{x}"] for x in ("real", "imag")))
         drawn = np.maximum(error[near], 1e-17)  # a logarithmic axis cannot show an error of 0
         errors.semilogy(w[near], drawn, ls=":", ms=size, **look)
     values.set(title="(a) Real part of the transform", ylabel=r"Re $\tilde F(\omega)$")
     values.legend(loc="upper right")
-    errors.set(
-        title="(b) Distance from the analytic transform", xlabel=_OMEGA, ylabel="absolute error"
-    )
+    errors.set(title="(b) Distance from the analytic transform", ylabel="absolute error")
+    errors.set_xlabel(_OMEGA)
     return figure

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any
 
+from pyport._data import table_of
 from pyport._html import element, facts, page, table
 from pyport.paper.reproduction.citation import PAPER_TITLE, bibtex
-from pyport.paper.reproduction.claims import NOT_MEASURED, TOO_SHORT
+from pyport.paper.reproduction.claims import NOT_MEASURED, TOO_SHORT, WORDING
 from pyport.paper.reproduction.scaling import FITTED_SPAN, INCONCLUSIVE, NOT_REPRODUCED, REPRODUCED
 from pyport.paper.reproduction.timing import SERIES, TRANSFORMS
 from pyport.paper.signals import PAPER_SIZE
@@ -24,7 +25,13 @@ _STYLES = {
 _TABULATED = (PAPER_SIZE, 2**14, 2**17, 2**20, 2**22)
 
 
-def _figure(images: Mapping[str, bytes], name: str, title: str, caption: str) -> str:
+def _paragraph(name: str, **details: object) -> str:
+    return element("p", table_of(WORDING)["paragraphs"][name].format(**details))
+
+
+def _figure(images: Mapping[str, bytes], name: str, ending: str, **details: object) -> str:
+    words = table_of(WORDING)["figures"][name]
+    title, caption = words["title"], f"{words['caption'].format(**details)} {ending}".strip()
     source = "data:image/png;base64," + base64.b64encode(images[f"{name}.png"]).decode()
     return (
         f'<figure><img alt="{escape(title)}" src="{source}">'
@@ -34,13 +41,7 @@ def _figure(images: Mapping[str, bytes], name: str, title: str, caption: str) ->
 
 def _overview(results: dict[str, Any]) -> Iterator[str]:
     verdicts = Counter(claim["verdict"] for claim in results["claims"])
-    yield element(
-        "p",
-        f"J. Axelrod, “{PAPER_TITLE}” (2015). This run tests the paper's claims. It has the "
-        "figures' captions but not the author's plotted numbers, so it is the claims that are "
-        "reproduced, not the plots point for point. MATLAB code is run in GNU Octave, never in "
-        "MATLAB.",
-    )
+    yield _paragraph("overview", title=PAPER_TITLE)
     yield facts(
         {
             "Claims": ", ".join(f"{count} {verdict}" for verdict, count in verdicts.items()),
@@ -51,7 +52,7 @@ def _overview(results: dict[str, Any]) -> Iterator[str]:
         }
     )
     if results["quick"]:
-        yield element("p", "This was a quick run. Its timings are too few and too short to cite.")
+        yield _paragraph("quick")
     for gap in results["missing"]:
         yield f"<p>{element('span', 'Missing:', 'unsure')} {escape(gap)}</p>"
 
@@ -71,16 +72,7 @@ def _claims(results: dict[str, Any]) -> Iterator[str]:
         measure = "Valgrind counted the instructions, which do not depend on other programs."
     else:
         measure = "This run counted no instructions, so costs are judged by the clock."
-    yield element(
-        "p",
-        "Each error is the largest difference between the two results, divided by the largest "
-        "magnitude of the expected one, which is called the peak. “FT” and “IFT” are the faithful "
-        f"port, which is the paper's code translated to Python. {measure} A slope is fitted at the "
-        f"smooth lengths (2ᵏ and 3·2ᵏ) within a factor of {FITTED_SPAN} of the largest. It is "
-        "inconclusive when a limit lies inside its interval. The limits can tell N log N from "
-        "N^1.5, but not from N^1.2. As a control, the same tests are put to a loop that costs "
-        "N^1.5, which should fail them:",
-    )
+    yield _paragraph("method", measure=measure, span=FITTED_SPAN)
     yield _table_of_claims(results["controls"])
 
 
@@ -94,45 +86,19 @@ def _figures(results: dict[str, Any], images: Mapping[str, bytes]) -> Iterator[s
         return f"Octave's result agrees to {check['error']:.1e} of the peak."
 
     yield element("h2", "Figures 1 and 2")
-    yield _figure(
-        images,
-        "figure1",
-        "Figure 1",
-        "Magnitudes for sin(t) + 0.1·exp(−2it), at 201 points on [−100, 100], with a = 0 and "
-        "b = −1. In (a) the negative frequencies appear above the Nyquist index. (b) is from the "
-        f"faithful port. {checked('figure1')}",
-    )
-    yield _figure(
-        images,
-        "figure2",
-        "Figure 2",
-        "Equation (9), and the faithful port's FT of rect(t − 1) at 201 points on [−10, 10], with "
-        f"a = 0 and b = −1. {checked('figure2')}",
-    )
-    yield element(
-        "p",
-        "Two samples fall on the rectangle's edges, and the paper does not say what rect is there. "
-        "The figures use ½, the midpoint of the jump. The choice changes the distance from "
-        "equation (9), whose peak is 1/√(2π), or 0.40:",
+    for name in ("figure1", "figure2"):
+        yield _figure(images, name, checked(name))
+    yield _paragraph("edges")
+    rows = (
+        [f"rect(±½) = {row['edge']:g}", f"{row['up_to_5']:.2g}", f"{row['whole_band']:.2g}"]
+        for row in results["rect_edges"]
     )
     yield table(
-        ["rect at its edges", "Absolute error, |ω| ≤ 5", "Absolute error, whole band"],
-        (
-            [f"rect(±½) = {row['edge']:g}", f"{row['up_to_5']:.2g}", f"{row['whole_band']:.2g}"]
-            for row in results["rect_edges"]
-        ),
+        ["rect at its edges", "Absolute error, |ω| ≤ 5", "Absolute error, whole band"], rows
     )
     yield from _timings(results["timing"], images)
     yield element("h2", "A defect of the printed code")
-    yield _figure(
-        images,
-        "defects",
-        "An offset Gaussian",
-        "exp(−(t − 2.5)²/2) at 256 points on [−7, 12]. The first sample is not a multiple of half "
-        "the spacing, so the printed code gives every negative frequency the wrong phase. The "
-        "paper's own grids hide this. “Original FT” is drawn from the faithful port. "
-        f"{checked('defects')}",
-    )
+    yield _figure(images, "defects", checked("defects"))
 
 
 def port_against_octave(timing: dict[str, Any]) -> str:
@@ -153,30 +119,12 @@ def port_against_octave(timing: dict[str, Any]) -> str:
 def _timings(timing: dict[str, Any], images: Mapping[str, bytes]) -> Iterator[str]:
     threads = ", ".join(f"{side.capitalize()} {n}" for side, n in timing["threads"].items())
     yield element("h2", "Figure 3")
-    yield _figure(
-        images,
-        "figure3",
-        "Figure 3",
-        "The paper's three panels: the time of FT, that of fft, and their ratio, for rect(t − 1) "
-        "on [−10, 10]. The lengths are 2ᵏ and 3·2ᵏ, which are called smooth. Points are the best "
-        f"of {timing['repeats']} timings, and bands reach to the medians. Each FT is timed in turn "
-        "with its own platform's fft, and Octave's clock runs inside Octave. "
-        f"FFT threads: {threads}.",
-    )
+    yield _figure(images, "figure3", f"FFT threads: {threads}.", repeats=timing["repeats"])
     if timing["port_departure"] is not None:
         yield element("p", port_against_octave(timing))
     yield _table_of_times(timing["best"])
-    counts = (
-        " Panels (e) and (f) count instructions, at smooth N." if timing["instructions"] else ""
-    )
-    yield _figure(
-        images,
-        "costs",
-        "Further costs",
-        "These panels are not in the paper. They add prime lengths, pyport's own fourier_transform "
-        "(the idiomatic API), and the matrix product of equation (5), whose matrix is built before "
-        f"it is timed.{counts}",
-    )
+    counts = "Panels (e) and (f) count instructions, at smooth N." if timing["instructions"] else ""
+    yield _figure(images, "costs", counts)
 
 
 def _table_of_times(best: list[dict[str, Any]]) -> str:
@@ -205,7 +153,7 @@ def _provenance(results: dict[str, Any]) -> Iterator[str]:
     versions = environment["versions"] | {"pyport": software}
     yield facts({"Date": environment["date"], "Machine": machine} | versions)
     yield element("h2", "Checksums")
-    yield element("p", "Each is the SHA-256 of the reference's file, as sha256sum gives it.")
+    yield _paragraph("checksums")
     yield facts(
         (f"{about['kind']}: {name}", digest)
         for about in verification["references"]

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from pyport._extras import require
-from pyport._json import to_json
+from pyport._json import to_json, under
 from pyport.paper import signals
 from pyport.paper.original import Code, matlab_ref
 from pyport.paper.reproduction import scaling, timing
@@ -145,10 +145,7 @@ def _timing_results(timings: Timings, counted: Sequence[Measurement]) -> dict[st
 
 def _row_of_medians(group: Sequence[Measurement]) -> dict[str, Any]:
     """One row for the timings of one series at one length."""
-    return {
-        "series": group[0].series,
-        "family": group[0].family,
-        "size": group[0].size,
+    return under("series family size", group[0]) | {
         "seconds": statistics.median(map(scaling.cost, group)),
         "fft_seconds": statistics.median(map(scaling.fft_cost, group)),
         "ratio": statistics.median(map(scaling.ratio, group)),
@@ -169,12 +166,8 @@ def _figure_files(timed: Sequence[Measurement], counted: Sequence[Measurement]) 
         "figure3": partial(plots.figure3, timed),
         "costs": partial(plots.costs, timed, counted),  # its times are in figure3.csv too
     }
-    files = {
-        "figure3.csv": _csv(
-            ["series", "family", "size", "seconds", "fft_seconds"],
-            ([each.series, each.family, each.size, each.cost, each.fft_cost] for each in timed),
-        )
-    }
+    times = ([each.series, each.family, each.size, each.cost, each.fft_cost] for each in timed)
+    files = {"figure3.csv": _csv(["series", "family", "size", "seconds", "fft_seconds"], times)}
     for name, draw, columns in (
         ("figure1", plots.figure1, signals.figure1_data()),
         ("figure2", plots.figure2, signals.figure2_data()),

@@ -76,11 +76,8 @@ class Schedule:
         smooth = [factor * 2**power for power in powers for factor in self.factors]
         smooth.append(2**self.largest_power)
         primes = [_next_prime(2**power) for power in range(8, self.largest_prime_power + 1, 2)]
-        return [
-            ("paper", PAPER_SIZE),
-            *(("smooth", size) for size in smooth),
-            *(("prime", size) for size in primes),
-        ]
+        families = {"paper": [PAPER_SIZE], "smooth": smooth, "prime": primes}
+        return [(family, size) for family, sizes in families.items() for size in sizes]
 
 
 FULL = Schedule(largest_power=22, largest_prime_power=20, passes=7, rounds=2)
@@ -218,10 +215,7 @@ class _OctaveTimer:
         seconds, threads, bins = outcome.outputs
         self._timings.threads["octave"] = int(threads.item())
         self._check_against_the_port(bins, size, stride)
-        return [
-            Measurement("octave", family, size, cost, fft_cost)
-            for cost, fft_cost in seconds.T.tolist()
-        ]
+        return [Measurement("octave", family, size, *costs) for costs in seconds.T.tolist()]
 
     def _check_against_the_port(self, bins: Array, size: int, stride: int) -> None:
         """Times can be compared only if both sides computed the same thing."""
@@ -306,13 +300,9 @@ def _octave_program(sizes: Sequence[int], folder: Path) -> _Program | None:
 
 def _start(program: _Program, scratch: Path) -> "subprocess.Popen[bytes]":
     options = ["--tool=callgrind", "--quiet", "--trace-children=yes", "--dump-before=getppid"]
+    options.append(f"--callgrind-out-file={scratch / program.language}")
     return subprocess.Popen(
-        [
-            "valgrind",
-            *options,
-            f"--callgrind-out-file={scratch / program.language}",
-            *program.command,
-        ],
+        ["valgrind", *options, *program.command],
         cwd=program.folder,
         # A library's idle threads would be counted as they spin.
         env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},

@@ -222,9 +222,5 @@ def case_table() -> list[Case]:
         "unfit axes": _unfit_axes,
         "errors": _errors,
     }
-    return [
-        case
-        for group, make in groups.items()
-        for function in ("FT", "IFT")
-        for case in make(_Builder(group, function))
-    ]
+    pairs = itertools.product(groups, ("FT", "IFT"))
+    return [case for group, name in pairs for case in groups[group](_Builder(group, name))]

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from pyport._json import under
 from pyport.paper.original import PUBLISHED, Code
 from pyport.paper.signals import Case
 from pyport.paper.verification.cases import selected_bins
@@ -78,14 +79,10 @@ def live_reference(
 def shipped_reference(cases: Sequence[Case]) -> Reference:
     """The original's outcomes, as they were recorded for this package."""
     recording = replay(SHIPPED_RECORDING, [case.call for case in cases], PUBLISHED)
-    about = {
-        "kind": "recording",
-        "description": f"the original's recorded outputs, from {recording.program}",
-        "program": recording.program,
-        "sources": recording.sources,
-        "checksums": _checksum_of(SHIPPED_RECORDING),
-        "environment": recording.environment,
-    }
+    description = f"the original's recorded outputs, from {recording.program}"
+    about = {"kind": "recording", "description": description} | _source(
+        recording, SHIPPED_RECORDING
+    )
     return Reference(about, recording.outcomes, is_thinned=True)
 
 
@@ -117,13 +114,10 @@ def exported_reference(
     about = {
         "kind": f"exported {kind}",
         "description": f"{description}, as run by {recording.program}",
-        "program": recording.program,
-        "sources": recording.sources,
-        "checksums": _checksum_of(Path(path)),
-        "environment": recording.environment,
     }
-    return Reference(about, list(map(signed, recording.outcomes)))
+    return Reference(about | _source(recording, Path(path)), list(map(signed, recording.outcomes)))
 
 
-def _checksum_of(file: Path) -> dict[str, str]:
-    return {file.name: hashlib.sha256(file.read_bytes()).hexdigest()}
+def _source(recording: object, file: Path) -> dict[str, Any]:
+    checksums = {file.name: hashlib.sha256(file.read_bytes()).hexdigest()}
+    return under("program sources environment", recording) | {"checksums": checksums}

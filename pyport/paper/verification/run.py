@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from pyport._data import PACKAGE
+from pyport._json import under
 from pyport.paper.original import Code, matlab_ref
 from pyport.paper.signals import Case
 from pyport.paper.verification import checks
@@ -120,21 +121,11 @@ def build_report(
         equation = checks.reference_against_equation(
             case, run, first.outcomes[index], first.is_thinned
         )
-        rows.append(
-            {
-                "group": case.group,
-                "function": case.function,
-                "label": case.label,
-                "defects": list(run.defects),
-                "port": port,
-                "equation": equation,
-                "idiomatic": idiomatic,
-            }
-        )
+        row = under("group function label", case) | {"defects": list(run.defects)}
+        rows.append(row | {"port": port, "equation": equation, "idiomatic": idiomatic})
+    port_results = [result for row in rows for result in row["port"]]
     verdicts = {
-        "port_equals_reference": all(
-            result["status"] != "mismatch" for row in rows for result in row["port"]
-        ),
+        "port_equals_reference": all(result["status"] != "mismatch" for result in port_results),
         "departures_explained": all(row["equation"]["status"] != "unexplained" for row in rows),
         "idiomatic_equals_equations": all(row["idiomatic"]["status"] != "wrong" for row in rows),
     }

@@ -100,11 +100,9 @@ def _answer_on_the_port(rows: list[Row]) -> list[str]:
 def _answer_on_the_reference(rows: list[Row]) -> list[str]:
     question = "2. Does the reference equal equations (4) and (7)?"
     explained = [row for row in rows if row["equation"]["status"] == "defect"]
-    failures = [
-        (row, f"off by {row['equation']['error']:.1e} of the peak, with NO KNOWN CAUSE")
-        for row in rows
-        if row["equation"]["status"] == "unexplained"
-    ]
+    unexplained = [row for row in rows if row["equation"]["status"] == "unexplained"]
+    problem = "off by {error:.1e} of the peak, with NO KNOWN CAUSE"
+    failures = [(row, problem.format(**row["equation"])) for row in unexplained]
     if failures:
         lines = _answer_no(question, failures)
         lead_in = f"{len(explained)} other cases depart because of these known defects"

@@ -134,6 +134,7 @@ def write_cases(
     numbers = {name: number for number, name in enumerate(names, start=1)}
     seeds = [_NO_SEED if call.seed is None else call.seed for call in calls]
     tools = m_files_in("verify/octave/random_tools") if set(seeds) - {_NO_SEED} else {}
+    files = {name: np.frombuffer(data, np.uint8) for name, data in (sources or {}).items()}
     job: dict[str, MatlabValue] = {
         "names": cell(names),
         "which": np.array([[numbers[call.name] for call in calls]], float),
@@ -145,10 +146,7 @@ def write_cases(
         "folder": os.fspath(setting.folder),
         "paths": cell(map(os.fspath, setting.paths)),
         "packages": cell(setting.packages),
-        "sources": cell(
-            {"name": name, "bytes": np.frombuffer(data, np.uint8)}
-            for name, data in (sources or {}).items()
-        ),
+        "sources": cell({"name": name, "bytes": data} for name, data in files.items()),
         "manifest": manifest,
         "place": setting.place,
         "no_files": "yes" if setting.forbids_files else "",
@@ -189,6 +187,7 @@ def _with_remarks(outcome: Outcome, remarks: Mapping[str, Any]) -> Outcome:
     """Earlier releases' drivers saved fewer remarks, and their results are still read."""
     frames = [each for each in remarks["stack"].ravel() if not _is_ours(each["file"])]
     unverified, cautions = remarks.get("unverified", ""), remarks.get("cautions", "")
+    solvers = map(str.split, remarks.get("solvers", "").split(";")[:-1])
     return replace(
         outcome,
         outputs=(remarks["left"],) if "left" in remarks else outcome.outputs,
@@ -200,10 +199,7 @@ def _with_remarks(outcome: Outcome, remarks: Mapping[str, Any]) -> Outcome:
         drew_random=bool(remarks["drew_random"].item()),
         cautions=tuple(Caution("from-octave", line) for line in cautions.splitlines()),
         draws=remarks.get("draws"),
-        solvers=tuple(
-            (name, float(x))
-            for name, x in map(str.split, remarks.get("solvers", "").split(";")[:-1])
-        ),
+        solvers=tuple((name, float(x)) for name, x in solvers),
         seeds=remarks["seeds"].tolist() if "seeds" in remarks else None,
     )
 

@@ -135,11 +135,8 @@ class Bridge:
         # The finalizer also runs at exit, and for a bridge that was dropped without being closed.
         self.close = weakref.finalize(self, _destroy, self._family, self.scratch, os.getpid())
         # A user's own settings for oct2py, such as its timeout, would overrule the session's.
-        environment = {
-            name: value
-            for name, value in os.environ.items()
-            if not name.upper().startswith("OCT2PY_")
-        } | {
+        inherited = {x: os.environ[x] for x in os.environ if not x.upper().startswith("OCT2PY_")}
+        environment = inherited | {
             **_command_settings(command),
             "OCTAVE_HISTFILE": str(self.scratch / "history"),
             "OCT2PY_TEMP_DIR": str(self.scratch),

@@ -209,13 +209,10 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
             content, outcomes = (_read_mat_file if is_mat_file else _read_archive)(stream)
             if len(outcomes) != len(content["calls"]):
                 raise ValueError("some outcomes are missing")
-            given = {
-                key: content[key]
-                for key in ("version", "program", "environment", "sources", "calls")
-            }
-            given |= {
-                key: content.get(key, {}) for key in ("explored", "changed_files", "idle_files")
-            }
+            required = "version", "program", "environment", "sources", "calls"
+            given = {key: content[key] for key in required}
+            for key in ("explored", "changed_files", "idle_files"):  # which older versions lack
+                given[key] = content.get(key, {})
             used = {
                 name: Used(*map(x.__getitem__, _USED.split()))
                 for name, x in content.get("used", {}).items()

@@ -53,11 +53,8 @@ class Coverage:
         unrun = [name for name, file in self.files.items() if file.missed == file.statements]
         if len(unrun) <= _MOST_ROWS_FOR_UNRUN_FILES:
             unrun = []
-        gaps = {
-            name: x
-            for name, x in self.files.items()
-            if (x.missed or x.partly) and name not in unrun
-        }
+        run = {name: x for name, x in self.files.items() if name not in unrun}
+        gaps = {name: x for name, x in run.items() if x.missed or x.partly}
         rows = [[name, _spans(x.partly, x), _spans(x.missed, x)] for name, x in gaps.items()]
         title = f"Coverage: {self.summary()}"
         heads = ["m-file", "run in part", "never run"]

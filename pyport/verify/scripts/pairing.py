@@ -146,10 +146,8 @@ class Declared:
     def speaks_of(self, variable: str) -> bool:
         """Whether the variable is paired with another, or is ignored."""
         ignored = self.others.get("ignore", ())
-        return variable in [
-            *self.names,
-            *(ignored if isinstance(ignored, list | tuple) else [ignored]),
-        ]
+        ignored = ignored if isinstance(ignored, list | tuple) else [ignored]
+        return variable in self.names or variable in ignored
 
     def only_for(self, variables: Collection[str]) -> Self:
         """These declarations, less what they say of variables that a stopped script never set."""

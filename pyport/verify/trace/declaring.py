@@ -58,11 +58,9 @@ def mending_declaration(
 
 def _has_a_fraction_for_an_index(subject: Subject) -> bool:
     """To take 1 from such an argument may mend a slip in rounding, but only by chance."""
-    indices = (
-        part
-        for call in subject.calls
-        for position, place in subject.rules.inputs("from_zero", len(call.inputs))
-        for part in parts_at(call.inputs[position], place.fields)
-        if not place.columns
-    )
-    return any(is_numbers(each) and not is_whole(each) for each in indices)
+    for call in subject.calls:
+        for position, place in subject.rules.inputs("from_zero", len(call.inputs)):
+            indices = () if place.columns else parts_at(call.inputs[position], place.fields)
+            if any(is_numbers(each) and not is_whole(each) for each in indices):
+                return True
+    return False

@@ -36,7 +36,7 @@ _SIBLINGS = [
 ]  # fmt: skip
 _EASILY_LEFT_OUT = "abs", "real", "sqrt", "floor", "sort"
 _VALUES = ast.Name, ast.Call, ast.Subscript, ast.Attribute, ast.BinOp
-_DEFINITIONS = ast.FunctionDef, ast.Lambda
+_SCOPES = ast.FunctionDef, ast.Lambda, ast.Module
 
 
 class Editor:
@@ -82,9 +82,7 @@ class Editor:
         """Another variable in the place of each one. These are many, and so are tried last."""
         for node in self._on_line.get(line, ()):
             if isinstance(node, ast.Name) and self._is_a_value(node):
-                scopes = (
-                    x for x in self._above(node) if isinstance(x, (*_DEFINITIONS, ast.Module))
-                )
+                scopes = (x for x in self._above(node) if isinstance(x, _SCOPES))
                 names = dict.fromkeys(_variables_in(next(scopes)))
                 others = [name for name in names if node.id in names and name != node.id]
                 yield from self._edits((node, name, f"use {name} for {node.id}") for name in others)
@@ -124,11 +122,8 @@ class Editor:
         """Whether it is read as data, and is no function, module or target."""
         parent = self._parents[node]
         is_callee = isinstance(parent, ast.Call) and parent.func is node
-        is_module = (
-            ast.unparse(node).partition(".")[0] in (self._np, "math", "scipy")
-            and isinstance(parent, ast.Attribute)
-            and not isinstance(node, ast.Call)
-        )
+        is_owner = isinstance(parent, ast.Attribute) and not isinstance(node, ast.Call)
+        is_module = is_owner and ast.unparse(node).partition(".")[0] in (self._np, "math", "scipy")
         return not (is_callee or is_module or isinstance(getattr(node, "ctx", None), ast.Store))
 
     def _options(self, node: ast.AST) -> Iterator[Option]:
@@ -172,10 +167,8 @@ class Editor:
             case ast.Subscript(_, index):
                 yield from ((_with(node, slice=each), why) for each, why in _other_indices(index))
             case ast.AugAssign(target, operator, value):
-                yield (
-                    ast.Assign([target], ast.BinOp(target, operator, value), lineno=0),
-                    "make a new array",
-                )
+                made_anew = ast.Assign([target], ast.BinOp(target, operator, value), lineno=0)
+                yield made_anew, "make a new array"
             case ast.Tuple([first, second]) | ast.List([first, second]):
                 if not isinstance(self._parents[node], ast.Subscript):
                     yield _with(node, elts=[second, first]), "swap the two"
@@ -194,15 +187,11 @@ class Editor:
         for text in _KEYWORDS:
             name, _, value = text.partition("=")
             others = [each for each in call.keywords if each.arg != name]
-            yield (
-                _with(call, keywords=[*others, ast.keyword(name, ast.Name(value))]),
-                f"give {text}",
-            )
+            given = ast.keyword(name, ast.Name(value))
+            yield _with(call, keywords=[*others, given]), f"give {text}"
         for keyword in call.keywords:
-            yield (
-                _with(call, keywords=[x for x in call.keywords if x is not keyword]),
-                f"drop {keyword.arg}",
-            )
+            others = [each for each in call.keywords if each is not keyword]
+            yield _with(call, keywords=others), f"drop {keyword.arg}"
         for first, second in itertools.combinations(range(len(call.args)), 2):
             yield _with(call, args=_swapped(call.args, first, second)), "swap two arguments"
         if len(call.args) == 1 and isinstance(inner := call.args[0], ast.BinOp):
@@ -217,14 +206,10 @@ class Editor:
             callee = ast.unparse(call.func).removesuffix(name) + sibling
             yield _with(call, func=ast.Name(callee)), f"call {sibling}"
         if isinstance(call.func, ast.Name):  # Python's sum(A, 2) adds 2, for one
+            numpys = ast.Name(f"{self._np}.{name}")
             for shift in (0, 1):
-                arguments = [
-                    x if not isinstance(x, ast.Constant) else _moved(x, -shift) for x in call.args
-                ]
-                yield (
-                    _with(call, func=ast.Name(f"{self._np}.{name}"), args=arguments),
-                    f"call NumPy's {name}",
-                )
+                arguments = [_moved(each, -shift) for each in call.args]
+                yield _with(call, func=numpys, args=arguments), f"call NumPy's {name}"
 
 
 def _other_formulas(node: ast.BinOp) -> Iterator[tuple[ast.AST, str]]:
@@ -253,8 +238,10 @@ def _other_indices(index: ast.expr) -> Iterator[tuple[ast.expr, str]]:
                 yield _with(index, elts=_swapped(index.elts, k - 1, k)), "swap two indices"
 
 
-def _moved(constant: ast.Constant, by: int) -> ast.Constant:
-    return ast.Constant(constant.value + by) if type(constant.value) is int else constant
+def _moved(node: ast.expr, by: int) -> ast.expr:
+    if isinstance(node, ast.Constant) and type(node.value) is int:
+        return ast.Constant(node.value + by)
+    return node
 
 
 def _swapped(items: Sequence[ast.expr], first: int, second: int) -> list[ast.expr]:

@@ -39,12 +39,8 @@ def is_rounding(
             port = subject.run(case, reference)
         expected, found = comparable(subject.rules, against, port)
         pairs = enumerate(zip(expected.outputs, found.outputs, strict=False))
-        return {
-            (k, x.path): x
-            for k, pair in pairs
-            for x in differences(*pair, limits)
-            if not x.tolerated
-        }
+        gaps = ((k, x) for k, pair in pairs for x in differences(*pair, limits))
+        return {(k, x.path): x for k, x in gaps if not x.tolerated}
 
     wrong = wrong_arrays(reference, tolerance)
     if not wrong or any(each.wrong is None for each in wrong.values()):

@@ -152,10 +152,8 @@ class _Tracer:
             raise _NoTraceError(f"the m-file failed when it was watched: {run.outcome.error}")
         code, port, port_trace, seconds = self._watch_port(result, check)
         repeated = self._repeated(result, check, run, port)
-        wrong = (
-            set(map(self._variable, repeated))
-            or subject.rules.header.outputs[: check.case.call.nout]
-        )
+        asked_for = subject.rules.header.outputs[: check.case.call.nout]
+        wrong = set(map(self._variable, repeated)) or asked_for
         notes = [*self.watcher.notes(), *port_trace.notes, *_left_out(run.trace, port_trace)]
         if unsteady := sorted(set(map(self._variable, result.mismatches)) - set(wrong)):
             notes.append(Note("changes-between-runs", unsteady))
@@ -224,7 +222,7 @@ class _Tracer:
 
     def _editors(self, code: PortCode) -> dict[str, Editor]:
         used = self.comparison.used_by(self.subject)
-        numbers = _numbers_in(self.comparison.toolbox.sources([self.subject.name]))
+        numbers = _numbers_in(self.comparison.toolbox.code_of(self.subject.name))
         return {
             file: Editor(file, lines, used, _not_among(numbers, lines))
             for file, lines in code.lines.items()
@@ -245,17 +243,13 @@ class _Tracer:
             before, (_, trace) = trace, rig.watched(edits)
             if (each := locator.by_fix(before, trace, edit)) and edits:
                 source = rig.code.lines[edits[-1].file][edit.line - 1].strip()
-                found.append(
-                    replace(each, port_source=source, causes=(Cause("tested-fix", edit.why),))
-                )
+                causes = (Cause("tested-fix", edit.why),)
+                found.append(replace(each, port_source=source, causes=causes))
         if not found and (guess := locator.by_values(trace)):
             found.append(guess)
         texts = {Path(file).name: "".join(lines) for file, lines in rig.code.lines.items()}
-        texts |= {
-            shown(key): data.decode("utf-8-sig", "replace")
-            for key, data in self.comparison.toolbox.sources([self.subject.name]).items()
-            if key.endswith(".m")
-        }
+        for key, data in self.comparison.toolbox.code_of(self.subject.name).items():
+            texts[shown(key)] = data.decode("utf-8-sig", "replace")
         found = [
             replace(x, texts=(texts.get(x.file, ""), texts.get(x.port_file, ""))) for x in found
         ]
@@ -320,14 +314,8 @@ def _oddities(outcome: Outcome) -> set[str]:
     return {sign for sign, holds in signs.items() if holds}
 
 
-def _numbers_in(sources: Mapping[str, bytes]) -> list[float]:
-    words = (
-        x.text
-        for key, data in sources.items()
-        if key.endswith(".m")
-        for x in tokens(data)
-        if x.kind == "number"
-    )
+def _numbers_in(code: Mapping[str, bytes]) -> list[float]:
+    words = (x.text for data in code.values() for x in tokens(data) if x.kind == "number")
     return [
         int(x) if x.isdigit() else float(x)
         for x in dict.fromkeys(words)
@@ -383,11 +371,8 @@ def _further(
         raw = workplace.run(comparison.session, calls, seconds)
     forms, usual = Forms(subject.cases), set[str]().union(*map(_oddities, outcomes))
     pairs = zip(calls, limits.marked(raw, toolbox, subject.name, None), strict=True)
-    return [
-        Check(forms.case_of(call), x)
-        for call, x in pairs
-        if x.error is None and _oddities(x) <= usual
-    ]
+    taken = ((call, x) for call, x in pairs if x.error is None and _oddities(x) <= usual)
+    return [Check(forms.case_of(call), x) for call, x in taken]
 
 
 def _holds_further(
