@@ -94,7 +94,7 @@ def test_split_over_unsplit(race, size, dtype):
     f, plan = noise(size, real="float" in dtype).astype(dtype), Plan(axes(size)[0], "hertz")
 
     def unsplit():
-        with mock.patch.dict(split.SHORTEST, c=np.inf, f=np.inf):
+        with mock.patch.multiple(split, SHORTEST=np.inf, SHORTEST_REAL_IN_SCIPY=np.inf):
             return plan(f)
 
     race(lambda: plan(f), unsplit, 7)
