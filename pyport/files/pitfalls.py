@@ -39,10 +39,11 @@ def wrong_count(contents: Contents, values: Series, size: int) -> list[str]:
     ]
 
 
-def bare_header(values: Array, locate: Locate) -> tuple[int, list[str]]:
-    """How many numbers at the top of a lone column are a header with no names, and a note.
+def bare_header(values: Array, locate: Locate, is_lone: bool) -> tuple[int, list[str]]:
+    """How many numbers at the top of a column with no axis are a header with no names, and a note.
 
     One of them may count the samples below. Or they are whole, unlike those, and far beyond them.
+    Only a lone column loses any: beside others, the rest of the row might show it to be data.
     """
     top, rest = values.real[:_MOST_BARE_SETTINGS].tolist(), values.real[_MOST_BARE_SETTINGS:]
     if not rest.size:
@@ -52,12 +53,13 @@ def bare_header(values: Array, locate: Locate) -> tuple[int, list[str]]:
     for index, count in enumerate(top):
         if count >= _LEAST_BARE_COUNT and values.size - count in range(index + 1, len(top) + 1):
             length = int(values.size - count)
-            if has_fractions or _stands_apart(count, rest, is_usual=False):
+            if is_lone and (has_fractions or _stands_apart(count, rest, is_usual=False)):
                 found, last = f"{count:,.0f} in {locate(index)}", locate(length - 1)
                 return length, [f"Skipped the numbers up to {last}: {found} counts those below."]
             doubtful = top[: index + 1]
     is_vast = max(map(abs, doubtful), default=0) > _FAR_FOR_A_HEADER * np.abs(rest).max()
-    skipped = len(doubtful) if has_fractions and is_vast and not any(x % 1 for x in doubtful) else 0
+    is_header = is_lone and has_fractions and is_vast and not any(x % 1 for x in doubtful)
+    skipped = len(doubtful) if is_header else 0
     if skipped:  # the header may go on with numbers that could be samples
         doubtful = list(takewhile(lambda x: x and x % 1 == 0, top))
     named = [f"{x:,.15g} in {locate(index)}" for index, x in enumerate(top)]

@@ -240,8 +240,8 @@ def assemble(contents: Contents, choice: Choice, base: TimeBase | None, options:
     if choice.imag:
         described += f", with the imaginary part from {choice.imag.label}"
         described += "" if np.iscomplexobj(values) else ", which is all zero"
-    if choice.values.size is None and len(contents.series) == 1:  # a table of one column
-        length, said = pitfalls.bare_header(values, axis.locate)
+    if choice.values.size is None and not choice.axis:  # no time shows the first rows to be data
+        length, said = pitfalls.bare_header(values, axis.locate, len(contents.series) == 1)
         notes += said
         if length:
             axis, values = _at(axis, np.arange(length, values.size)), values[length:]

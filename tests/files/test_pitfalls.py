@@ -147,3 +147,29 @@ def test_a_bare_count_that_may_be_a_sample_gets_a_warning(read, numbers):
 def test_whole_numbers_at_the_top_of_a_column_are_samples(read, numbers):
     signal = read(lone_column(*numbers), step=1)
     assert (signal.values.tolist(), warnings_of(signal)) == (list(numbers), [])
+
+
+@pytest.mark.parametrize("top", [(7008, 0), (120, 2), (1.7e9, 32), (-400.5, 1)])
+def test_a_row_of_bare_settings_above_several_columns_is_kept_with_a_warning(read, top):
+    rows = columns(",".join(map(str, top)), WAVE, WAVE[::-1])
+    signal = read(rows, values=1, step=1)
+    assert signal.values.tolist() == [top[0], *WAVE]
+    assert "in line 1 was read as a sample" in warnings_of(signal)[0]
+
+
+def test_a_first_spike_that_has_its_own_time_is_a_sample(read):
+    assert not warnings_of(read(columns("t,x", range(121), [7008, *WAVE])))
+
+
+@pytest.mark.parametrize("names", ["DATE    TIME   X   Y   |", "Date Time X Y", "# date time X Y"])
+def test_two_names_over_one_column_of_stamps_do_not_hide_the_others(read, names):
+    rows = [f"2024-05-01 10:00:{k:02} {WAVE[k]} {-WAVE[k]}" for k in range(60)]
+    signal = read("\n".join([names, *rows]), values="X")
+    assert signal.values.tolist() == WAVE[:60].tolist()
+
+
+def test_a_note_says_that_a_date_and_its_time_count_as_one_column(read):
+    rows = [f"{k + 7} 2024-05-01 10:00:{k:02} {WAVE[k]} {-WAVE[k]}" for k in range(60)]
+    signal = read("\n".join(rows), values=4)
+    assert signal.values.tolist() == (-WAVE[:60]).tolist()
+    assert "Counted '2024-05-01 10:00:00' as one column, number 2." in signal.notes

@@ -15,7 +15,14 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from pyport.files.errors import SignalFileError, quoted
-from pyport.files.names import names_abscissa, names_axis, names_time, setting_role, spelled
+from pyport.files.names import (
+    names_abscissa,
+    names_axis,
+    names_date,
+    names_time,
+    setting_role,
+    spelled,
+)
 from pyport.files.tables.cells import (
     Row,
     is_data,
@@ -213,7 +220,10 @@ def _in_columns(row: Row, shape: Shape, is_spaced: bool) -> Row:
         return row
     phrases = [re.split(gap, row.text) for gap in (r"\s{2,}|\t", ", *", r"\s+")]
     phrases += [each[1:] for each in phrases if _starts_with_axis(each[1:])]  # behind a label
-    splits = [row.cells[: row.width], *(phrases if shape.width > 1 else ())]
+    words = [cell for cell in row.cells if cell != "|"]  # which may frame a header
+    if words[1:] and names_date(words[0]) and names_time(words[1]):  # over one column of stamps
+        words[:2] = [" ".join(words[:2])]
+    splits = [row.cells[: row.width], words, *(phrases if shape.width > 1 else ())]
     return row._replace(cells=next((x for x in splits if len(x) == shape.width), []))
 
 

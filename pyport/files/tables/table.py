@@ -62,12 +62,12 @@ class Table:
         decimal: str | None,
     ) -> None:
         limits.check_columns(head[-1].width if head else 0)
-        self._unit, is_spaced = unit, delimiter is None
+        self._unit, self._is_spaced = unit, delimiter is None
         self.start, self.shape = find_data(head, unit, is_whole)
         above = [row for row in head if row.number < self.start and row.width]
         body = [x for x in head if x.number >= self.start and x.width and not x.is_comment]
         widest = max(len(row.cells) for row in body)
-        header = read_header(above, self.shape, unit, is_spaced, widest)
+        header = read_header(above, self.shape, unit, self._is_spaced, widest)
         self.names, self._units, self._notes = header
         self._others: dict[str, str] = {}
         samples = self._samples_of_data(
@@ -78,7 +78,7 @@ class Table:
         if self.notation.mark == "," and not decimal:
             self._notes.append("Read commas as decimal marks.")
         beside = [Row(x.number, x.cells[: self.shape.numeric[0]]) for x in body[:_SETTINGS_ROWS]]
-        self._settings = Settings(above + beside, unit, is_spaced)
+        self._settings = Settings(above + beside, unit, self._is_spaced)
         self._columns = [self._column(index, sample) for index, sample in samples.items()]
         self._could_be_wrapped = len(samples) == self.shape.width and arrangements.could_be_wrapped(
             [column.series for column in self._columns]
@@ -110,6 +110,8 @@ class Table:
         if named and own != named:
             self._notes.append(f"Took {quoted(name)} to be in {own}, as its row of units says.")
         column = Column(index, name, sample, self.notation, unit=own)
+        if self._is_spaced and column.stamps and " " in sample[0]:
+            self._notes.append(f"Counted {quoted(sample[0])} as one column, number {index + 1}.")
         if not column.series.unit:
             is_first = index == self.shape.numeric[0]
             is_axis = has_axis_name([name]) or (is_first and column.series.advances())
