@@ -3,11 +3,12 @@
 import json
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
+from pyport._json import Json, under
 from pyport._wording import listed
 from pyport.verify.declarations.scope import KINDS, UNUSUAL
 from pyport.verify.reports.case_result import CaseResult, case_facts, first_sentence, pictures
@@ -63,6 +64,11 @@ class Finding:
         """Whether its class, shape or sign is unlike that of the user's own cases."""
         return not UNUSUAL.isdisjoint(self.kinds)
 
+    def to_dict(self, result: Json) -> Json:
+        """The finding for JSON, given its `result` in that form."""
+        own = under("description kinds matlab python out_of_scope notes", self)
+        return own | {"result": result}
+
     def in_a_line(self) -> str:
         result = self.result
         problem = first_sentence(result.problem) or result.mismatches[0].in_words()
@@ -112,6 +118,12 @@ class Exploration:
         if self.counts.get("agree"):
             return "; exploring found no difference"
         return "; exploring compared nothing"
+
+    def to_dict(self, of_result: Callable[[CaseResult], Json]) -> Json:
+        return under("seed new_lines", self) | {
+            "counts": {fate: self.counts.get(fate, 0) for fate in _FATES},
+            "findings": [each.to_dict(of_result(each.result)) for each in self.findings],
+        }
 
     def blocks(self, limit: int, is_whole: bool = False) -> list[Block]:
         """The first `limit` findings. Unless it `is_whole`, each unusual one gets only a line."""

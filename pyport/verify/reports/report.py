@@ -177,7 +177,7 @@ class Report:
         own = under("function port sources checksums declared untried", self) | {
             "tolerance": under("rtol atol tol strict_shapes", self.tolerance),
             "cases": list(map(stored.of_case, self.cases)),
-            "exploration": stored.of_exploration(explored) if explored else None,
+            "exploration": explored.to_dict(stored.of_case) if explored else None,
         }
         return stored.of_report(self, FORMAT, VERSION, own)
 

@@ -5,11 +5,10 @@ A report's own keys are in its `to_dict`.
 """
 
 import copy
-from typing import Any, get_args
+from typing import Any
 
 from pyport._json import Json, under
 from pyport.verify.reports.case_result import CaseResult, Divergence, Fix, Mismatch
-from pyport.verify.reports.exploration import Exploration, Fate
 from pyport.verify.values.walking import mapped
 
 
@@ -59,12 +58,4 @@ def _of_divergence(divergence: Divergence) -> Json:
         **under("port_file port_line port_source port_value", divergence),
         "causes": [under("name advice", cause) for cause in divergence.causes],
         "further": tuple(map(_of_divergence, divergence.further)),
-    }
-
-
-def of_exploration(exploration: Exploration) -> Json:
-    keys = "description kinds matlab python out_of_scope notes"
-    return under("seed new_lines", exploration) | {
-        "counts": {fate: exploration.counts.get(fate, 0) for fate in get_args(Fate)},
-        "findings": [under(keys, x) | {"result": of_case(x.result)} for x in exploration.findings],
     }

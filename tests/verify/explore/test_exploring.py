@@ -107,6 +107,8 @@ def test_a_finding_is_small_and_is_shown_in_every_form(explore, tmp_path):
     stored = json.loads((tmp_path / "report.json").read_text())
     assert not stored["passed"]
     assert stored["exploration"]["findings"][0]["result"]["status"] == "mismatch"
+    statuses = report.exploration.to_dict(lambda result: result.status)
+    assert statuses["findings"][0] == finding.to_dict("mismatch")
     report.write_html(tmp_path / "report.html")
     assert finding.matlab in (tmp_path / "report.html").read_text(encoding="utf-8")
 
