@@ -177,3 +177,13 @@ def test_a_footer_below_data_in_rows(read, rows):
     signal = read(f"{rows}\n{FOOTERS[0]}\n")
     assert signal.values.tolist() == [5, 3, 7, 1]
     assert f"Skipped the text below the table, from line 3: {FOOTERS[0]!r}." in signal.notes
+
+
+@pytest.mark.parametrize("stamp", ["height", "2024-02-30 10:00", "2024-05-01 10:00+02:00"])
+def test_a_bad_time_stamp_gets_a_remedy_that_works(read, refusal, stamp):
+    rows = [f"2024-05-01 1{hour}:00,{hour}.5" for hour in range(4)]
+    message = refusal("\n".join(["when,wind", rows[0], f"{stamp},80", *rows[1:]]))
+    assert message.startswith("line 3")
+    assert message.endswith("start the line with # if it is not data")
+    signal = read("\n".join(["when,wind", rows[0], f"#{stamp},80", *rows[1:]]))
+    assert signal.values.tolist() == [0.5, 1.5, 2.5, 3.5]

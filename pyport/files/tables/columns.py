@@ -33,6 +33,7 @@ _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,'’ \xa0\u202f])\d{3}(?:\1\d{3})*(?:\.\d+)?")
 _MISSING_IN_DATA = "M", "MM"  # as weather services write it. In a header these are names
 _SWAP_MARKS = str.maketrans(".,", ",.")
+_REMEDY = "mend it, or start the line with # if it is not data"
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -92,7 +93,7 @@ class Notation:
                 f"has a decimal {_MARK_NAMES[mark]}, but the table is read with decimal "
                 f"{_MARK_NAMES[self.mark]}s: mend it, or give --decimal {_MARK_NAMES[mark]}"
             )
-        return "is not a number: mend it, or start the line with # if it is not data"
+        return f"is not a number: {_REMEDY}"
 
     def digits(self, cells: Iterable[str]) -> Digits:
         """The most decimals and significant digits that any of `cells` prints."""
@@ -195,7 +196,7 @@ class Column:
             for index in map(int, np.flatnonzero(np.isnat(times).all(axis=1))):
                 if not is_missing(cell := cells[index]):
                     problem = self.stamps.problem(cell)
-                    raise SignalFileError(f"{locate(index)}: {quoted(cell)} {problem}")
+                    raise SignalFileError(f"{locate(index)}: {quoted(cell)} {problem}: {_REMEDY}")
             return times
         with suppress(ValueError):
             return self._convert_plain(cells)
