@@ -6,6 +6,7 @@ matrix product: the exception is raised when that call returns.
 """
 
 import ctypes
+import gc
 import signal
 import sys
 import threading
@@ -17,6 +18,9 @@ from types import FrameType
 # The exception is raised again at this interval, in case the code caught it with a bare `except`.
 _REPEAT_SECONDS = 0.1
 _LONGEST_SECONDS = 1e6  # 11 days. Timers overflow on much more.
+# In a large process, such as a notebook's, one garbage collection can outlast a short limit and
+# stop code that is quick. So the collector waits until a limit shorter than this has ended.
+_SHORT_SECONDS = 2.0
 
 
 class TimeIsUp(BaseException):
@@ -31,7 +35,10 @@ def time_limit(seconds: float) -> Iterator[None]:
     # Only a signal can cut a sleep or a wait short, but Windows and other threads have none.
     timer = _by_signal if is_main_thread and hasattr(signal, "setitimer") else _by_watchdog
     usual_tracer = sys.gettrace()
+    collector_waits = seconds < _SHORT_SECONDS and gc.isenabled()
     try:
+        if collector_waits:
+            gc.disable()
         with timer(min(seconds, _LONGEST_SECONDS), limit.error_type()):
             yield
     except Exception:
@@ -39,6 +46,8 @@ def time_limit(seconds: float) -> Iterator[None]:
             raise
     finally:
         limit.is_over = True
+        if collector_waits:
+            gc.enable()
         if limit.alarms > 1:
             sys.settrace(usual_tracer)
     if limit.alarms:
